@@ -1,0 +1,70 @@
+import { fileURLToPath } from 'node:url'
+import { defaultClientConditions, defaultServerConditions } from 'vite'
+import { defaultExclude, defineConfig } from 'vitest/config'
+
+/** The condition under which each package's `exports` name its source, so that tests need no build. */
+const SOURCE = 'sanguine-source'
+const MINUTE_MS = 60_000
+
+const tests = '*.test.{ts,tsx}'
+const slowTests = ['**/*.{browser,install}.test.ts']
+const reactTests = [`packages/react-optimistic/{src,test}/**/${tests}`]
+const exclude = [...defaultExclude, '**/dist/**']
+
+const react18 = fileURLToPath(new URL('test/react-18/node_modules/', import.meta.url))
+
+export default defineConfig({
+  resolve: { conditions: [SOURCE, ...defaultClientConditions] },
+  ssr: { resolve: { conditions: [SOURCE, ...defaultServerConditions.filter((name) => name !== 'module')] } },
+  test: {
+    execArgv: ['--expose-gc'],
+    allowOnly: false,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: [`{packages,examples}/*/{src,test}/**/${tests}`, `test/**/${tests}`],
+          exclude: [...exclude, ...slowTests, ...reactTests],
+          testTimeout: MINUTE_MS / 2,
+          hookTimeout: MINUTE_MS,
+        },
+      },
+      {
+        extends: true,
+        test: { name: 'react-19', include: reactTests, environment: 'jsdom', env: { REACT_MAJOR: '19' } },
+      },
+      {
+        extends: true,
+        resolve: { alias: { react: `${react18}react`, 'react-dom': `${react18}react-dom` } },
+        test: { name: 'react-18', include: reactTests, environment: 'jsdom', env: { REACT_MAJOR: '18' } },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'types',
+          include: [],
+          typecheck: {
+            enabled: true,
+            only: true,
+            ignoreSourceErrors: true,
+            include: ['packages/*/{src,test}/**/*.test-d.ts'],
+          },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'slow',
+          include: slowTests,
+          exclude,
+          // Each of these fills a small machine by itself, so they run last, one at a time.
+          fileParallelism: false,
+          sequence: { groupOrder: 1 },
+          testTimeout: 2 * MINUTE_MS,
+          hookTimeout: 5 * MINUTE_MS,
+        },
+      },
+    ],
+  },
+})
