@@ -1,4 +1,5 @@
 import { accessSync, constants, statSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { homedir } from 'node:os'
 import { delimiter, join } from 'node:path'
 
@@ -17,8 +18,8 @@ export const chromiumArgs = [
 ]
 
 /**
- * The path of a Chromium or Chrome: `CHROMIUM_PATH`, else one on the `PATH`, else one in a usual place.
- * Throws, and says how to get one, if there is none.
+ * The path of a Chromium or Chrome: `CHROMIUM_PATH`, else one on the `PATH`, else one in a usual place,
+ * else the one that Playwright downloaded. Throws, and says how to get one, if there is none.
  * @returns {string}
  */
 export function findChromium() {
@@ -27,7 +28,7 @@ export function findChromium() {
     if (isProgram(chosen)) return chosen
     throw new Error(`CHROMIUM_PATH is "${chosen}", which is not a program. Correct it, or unset it.`)
   }
-  const found = [...onPath(), ...usualPlaces()].find(isProgram)
+  const found = [...onPath(), ...usualPlaces()].find(isProgram) ?? downloadedByPlaywright()
   if (found) return found
   throw new Error(
     'The browser tests need Chromium or Chrome, and none was found. Install one ' +
@@ -54,6 +55,11 @@ function usualPlaces() {
       .map((folder) => join(folder, 'Google/Chrome/Application/chrome.exe'))
   }
   return ['/usr/bin/chromium', '/snap/bin/chromium', '/opt/google/chrome/chrome']
+}
+
+function downloadedByPlaywright() {
+  const path = createRequire(import.meta.url)('playwright-core').chromium.executablePath()
+  return isProgram(path) ? path : undefined
 }
 
 /** @param {string} path */
