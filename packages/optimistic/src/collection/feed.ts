@@ -1,0 +1,153 @@
+import type { Row } from '../drafts/values.js'
+import type { Cancel } from '../platform.js'
+import { Cache } from './cache.js'
+import type { Registration } from './registration.js'
+import type { SourceStatus } from './source.js'
+import { runSync, type Commit } from './sync-run.js'
+import type { SyncConfig } from './sync.js'
+
+const DEFAULT_GC_MS = 5 * 60_000
+
+/** A collection's life: it starts on use, loads its cache, runs its adapter, and stops when left alone. */
+export class Feed {
+  status: SourceStatus = 'idle'
+  error: unknown
+  cache: Cache | undefined
+  /** Belongs to the source's rows as they stand. */
+  cursor: unknown
+
+  #run: AbortController | undefined
+  #preload: { promise: Promise<void>; resolve(): void; reject(error: unknown): void } | undefined
+  #cancelGc: Cancel | undefined
+  #owner: Registration
+
+  constructor(
+    owner: Registration,
+    readonly adapter: SyncConfig<Row> | undefined,
+  ) {
+    this.#owner = owner
+    owner.table.isLoaded = !adapter && !owner.config.cache
+    if (owner.table.isLoaded) this.status = 'ready'
+    owner.table.hooks = {
+      sourceChanged: (key, row, previous) => this.cache?.mark(key, row, previous),
+      settled: () => this.scheduleGc(),
+    }
+  }
+
+  /** Starts the sync, if it is not running, and puts off its end. */
+  use(): void {
+    this.#cancelGc?.()
+    this.#cancelGc = undefined
+    if (this.status === 'idle' && !this.#owner.context.stopped) this.#start()
+  }
+
+  async preload(): Promise<void> {
+    const { context } = this.#owner
+    if (context.stopped) throw this.#owner.stoppedError()
+    if (this.status === 'error') this.#start()
+    else this.use()
+    if (this.status === 'error') throw this.error
+    this.scheduleGc()
+    if (this.status !== 'ready') {
+      if (!this.#preload) {
+        let handlers!: { resolve(): void; reject(error: unknown): void }
+        const promise = new Promise<void>((resolve, reject) => (handlers = { resolve, reject }))
+        this.#preload = { promise, ...handlers }
+      }
+      await this.#preload.promise
+    }
+    await context.ready
+  }
+
+  scheduleGc(): void {
+    if (this.#cancelGc || !this.#isUnused) return
+    const { context, config } = this.#owner
+    const collect = (): void => {
+      this.#cancelGc = undefined
+      if (this.#isUnused) this.stop(!!this.cache)
+    }
+    this.#cancelGc = context.platform.after(config.gcTime ?? DEFAULT_GC_MS, collect, true)
+  }
+
+  /** Ends the sync, and leaves the rows as they are. */
+  halt(): void {
+    this.#cancelGc?.()
+    this.#cancelGc = undefined
+    this.#run?.abort()
+    this.#preload?.reject(this.#owner.stoppedError())
+    this.#preload = undefined
+  }
+
+  /** Ends the sync and frees the rows. Accepted writes that the cache lacks stay with `keepLayers`. */
+  stop(keepLayers: boolean): void {
+    const { table, context, intake, config } = this.#owner
+    this.halt()
+    this.cache?.close()
+    this.cache = this.cursor = undefined
+    context.notifier.batch(() => {
+      table.isLoaded = !this.adapter && !config.cache
+      table.clear(keepLayers)
+      intake.clear()
+      this.#setStatus(table.isLoaded ? 'ready' : 'idle')
+    })
+  }
+
+  get #isUnused(): boolean {
+    const { table, context } = this.#owner
+    const isRunning = !!this.adapter && this.status !== 'idle' && !context.stopped
+    return isRunning && !table.audience.size && !table.hasOpenLayers && !this.#preload
+  }
+
+  #start(): void {
+    const { config, context, table } = this.#owner
+    this.#run?.abort()
+    const { signal } = (this.#run = new AbortController())
+    context.notifier.batch(() => {
+      this.#setStatus('loading')
+      if (!config.cache || this.cache) return this.#connect(signal)
+      const cache = (this.cache = new Cache(this.#owner, config.cache.version))
+      void cache.load(signal, (found) => {
+        if (found || !this.adapter) {
+          table.isLoaded = true
+          table.invalidateAll()
+          this.#setStatus('ready')
+        }
+        this.#connect(signal)
+      })
+    })
+  }
+
+  #connect(signal: AbortSignal): void {
+    if (!this.adapter) return
+    const { table, intake, context } = this.#owner
+    let isFirst = true
+    // An adapter that starts with no cursor sends all its rows, and cannot know of older ones to delete.
+    const hasOldRows = table.isLoaded
+    const commit = ({ messages, truncate, cursor }: Commit): void => {
+      const isLoad = isFirst && this.cursor === undefined && messages.every(({ type }) => type === 'insert')
+      const mode = truncate || (isLoad && hasOldRows) ? 'replace' : isLoad ? 'load' : 'merge'
+      isFirst = false
+      if (cursor !== undefined || truncate) this.cursor = cursor
+      context.notifier.batch(() => {
+        table.isLoaded = true
+        this.cache?.committed(mode !== 'merge')
+        intake.apply(messages, mode)
+        this.#setStatus('ready')
+      })
+    }
+    const fail = (error: unknown): void => this.#setStatus('error', error)
+    runSync(this.#owner, this.adapter, { cursor: this.cursor, signal, commit, fail })
+  }
+
+  #setStatus(status: SourceStatus, error?: unknown): void {
+    if (status === this.status && error === this.error) return
+    const { table, context } = this.#owner
+    this.status = status
+    this.error = error
+    if (status === 'ready') this.#preload?.resolve()
+    if (status === 'error') this.#preload?.reject(error)
+    if (status !== 'loading') this.#preload = undefined
+    table.audience.statusChanged = true
+    context.notifier.changed(table)
+  }
+}

@@ -1,0 +1,141 @@
+import { copy } from '../drafts/copy.js'
+import { edit } from '../drafts/draft.js'
+import { isPlain, type Row } from '../drafts/values.js'
+import { DuplicateKeyError, RowNotFoundError, SanguineError, where } from '../errors.js'
+import { isKey, type Key } from '../keys.js'
+import type { Transaction, WriteOptions } from '../transactions/transaction.js'
+import type { Collection, InsertOptions } from './collection.js'
+import type { Registration } from './registration.js'
+import type { Position } from './rows.js'
+import { checkUpdate, parse } from './schema.js'
+import type { Table } from './table.js'
+
+/** Makes `row` the key's value in the open transaction. `undefined` deletes it. */
+export type Stage = (key: Key, row: Row | undefined, position?: Position) => void
+
+/** Runs the work in the open transaction, or else in a new one. If it throws, nothing of it stays. */
+export type Transact = (
+  owner: Registration,
+  options: WriteOptions | undefined,
+  work: (stage: Stage) => void,
+) => Transaction
+
+type Writes = Pick<Collection<Row>, 'insert' | 'update' | 'updateWhere' | 'delete' | 'deleteWhere'>
+type Recipe = (draft: never) => unknown
+
+/** The key under which a row, or an older key of it, stands now. */
+export function keyOfTarget(table: Table, target: unknown): Key {
+  const key = typeof target === 'object' && target ? table.identity.keyOf(target as Row) : target
+  if (isKey(key)) return table.resolve(key)
+  throw new RowNotFoundError(
+    `${where(table.id)}: the target has no key. Pass a row of this collection, or its key.`,
+  )
+}
+
+function listOf<T>(value: T | readonly T[]): readonly T[] {
+  return Array.isArray(value) ? value : [value as T]
+}
+
+/** A collection's write methods. They check and edit rows; the transaction records what changed. */
+export function createWrites(owner: Registration, transact: Transact): Writes {
+  const { table, context } = owner
+  const { identity } = table
+
+  function existingKey(target: unknown): Key {
+    const key = keyOfTarget(table, target)
+    if (table.view.get(key)) return key
+    throw new RowNotFoundError(
+      `${where(table.id, key)} does not exist. Check the key and its type, or await preload() first.`,
+    )
+  }
+
+  function keysWhere(predicate: (row: Row) => boolean): Key[] {
+    return table.view.keys().filter((key) => {
+      const row = table.view.get(key)
+      return row && predicate(row)
+    })
+  }
+
+  function insert(stage: Stage, input: unknown, given: Key | undefined, position?: Position): void {
+    const { schema } = owner.config
+    const subject = where(table.id, given)
+    const own = copy(input, { subject, swap: context.tempIds.swap })
+    const row = schema ? parse(schema, own, subject) : own
+    if (!isPlain(row)) throw new SanguineError(`${subject}: a row must be a plain object.`)
+    const key =
+      context.tempIds.realKey(given) ?? given ?? identity.derive(row) ?? `temp-${context.platform.randomId()}`
+    if (table.view.get(key)) {
+      throw new DuplicateKeyError(`${where(table.id, key)} exists already. Update it, or use another key.`)
+    }
+    stage(key, row, position)
+    // With no key in its fields, the caller's object is all that they have to name the row by.
+    if (isPlain(input) && identity.derive(row) !== key) identity.assign(input, key)
+  }
+
+  function update(stage: Stage, keys: Key[], recipe: (drafts: Row[]) => unknown): void {
+    const { schema, updateSchema } = owner.config
+    const unique = keys.length > 1 ? [...new Set(keys)] : keys
+    const rows = unique.map((key) => table.view.get(key)!)
+    // A row that is named twice has one draft.
+    const spread = (drafts: Row[]): Row[] =>
+      unique.length === keys.length ? drafts : keys.map((key) => drafts[unique.indexOf(key)]!)
+    const subject = where(table.id, keys.length === 1 ? keys[0] : undefined)
+
+    edit(rows, (drafts) => recipe(spread(drafts)), subject, context.tempIds.swap).forEach((after, index) => {
+      const [key, before] = [unique[index]!, rows[index]!]
+      if (after === before) return
+      if (identity.derive(before) === key && identity.derive(after) !== key) {
+        throw new SanguineError(
+          `${where(table.id, key)}: an update cannot change the key. Delete, then insert.`,
+        )
+      }
+      if (updateSchema) parse(updateSchema, after, where(table.id, key))
+      else if (schema) checkUpdate(schema, before, after, where(table.id, key))
+      stage(key, after)
+    })
+  }
+
+  /** The options before a recipe may be left out. */
+  function withRecipe(args: unknown[], work: (stage: Stage, recipe: Recipe) => void): Transaction {
+    const [options, recipe] = typeof args[0] === 'function' ? [undefined, args[0]] : args
+    if (typeof recipe !== 'function') {
+      throw new SanguineError(`${where(table.id)}: an update needs a recipe, such as d => { d.done = true }.`)
+    }
+    return transact(owner, options as WriteOptions | undefined, (stage) => work(stage, recipe as Recipe))
+  }
+
+  const updateOne = (stage: Stage, key: Key, recipe: Recipe): void =>
+    update(stage, [key], ([draft]) => recipe(draft as never))
+
+  return {
+    insert: (input, options?: InsertOptions) =>
+      transact(owner, options, (stage) => {
+        const inputs = listOf(input)
+        const keys = options?.key === undefined ? undefined : listOf(options.key)
+        if (keys && (keys.length !== inputs.length || !keys.every(isKey))) {
+          throw new SanguineError(
+            `${where(table.id)}: the key option needs one string, number or bigint for each row.`,
+          )
+        }
+        inputs.forEach((each, index) => insert(stage, each, keys?.[index], options?.position))
+      }),
+    update: (target: unknown, ...args: unknown[]) =>
+      withRecipe(args, (stage, recipe) =>
+        Array.isArray(target)
+          ? update(stage, target.map(existingKey), recipe as (drafts: Row[]) => unknown)
+          : updateOne(stage, existingKey(target), recipe),
+      ),
+    updateWhere: (predicate: (row: Row) => boolean, ...args: unknown[]) =>
+      withRecipe(args, (stage, recipe) =>
+        keysWhere(predicate).forEach((key) => updateOne(stage, key, recipe)),
+      ),
+    delete: (targets, options) =>
+      transact(owner, options, (stage) =>
+        listOf(targets)
+          .map(existingKey)
+          .forEach((key) => stage(key, undefined)),
+      ),
+    deleteWhere: (predicate, options) =>
+      transact(owner, options, (stage) => keysWhere(predicate).forEach((key) => stage(key, undefined))),
+  }
+}

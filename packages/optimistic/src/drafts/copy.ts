@@ -1,0 +1,88 @@
+import { current, isDraft } from 'immer'
+import { SanguineError } from '../errors.js'
+import { bytesOf, kindOf, setField, type Row } from './values.js'
+
+const MAX_DEPTH = 100
+
+/** May answer `[replacement]` for any value or field name, which is then taken as it is. */
+export type Swap = (value: unknown, path: readonly unknown[]) => [unknown] | undefined
+
+interface CopyOptions {
+  /** Whom an error is about. */
+  subject?: string
+  swap?: Swap
+  /** Filled with each object and its copy. */
+  copies?: Map<unknown, unknown>
+  /** The prototype of copied plain objects. */
+  prototype?: object
+  /** Levels that wrap the app's own values, and do not count towards the limit. */
+  wrappers?: number
+}
+
+/** A deep copy that keeps shared and circular references. Opaque values are not copied. */
+export function copy<T>(root: T, options: CopyOptions = {}): T {
+  const {
+    subject = 'Sanguine',
+    swap,
+    copies = new Map<unknown, unknown>(),
+    prototype,
+    wrappers = 0,
+  } = options
+  const path: unknown[] = []
+
+  function visitAt(step: unknown, value: unknown): unknown {
+    path.push(step)
+    const result = visit(value)
+    path.pop()
+    return result
+  }
+
+  function visit(value: unknown): unknown {
+    const swapped = swap?.(value, path)
+    if (swapped) return swapped[0]
+    if (typeof value !== 'object') return value
+    if (isDraft(value)) return visit(current(value))
+    const kind = kindOf(value)
+    if (!kind) return value
+    if (copies.has(value)) return copies.get(value)
+    const keep = <C>(made: C): C => (copies.set(value, made), made)
+
+    if (kind === 'Date') return keep(new Date(Number(value)))
+    if (kind === 'RegExp') {
+      return keep(Object.assign(new RegExp(value as RegExp), { lastIndex: (value as RegExp).lastIndex }))
+    }
+    if (kind === 'Bytes') return keep(copyBytes(value as object))
+    if (path.length >= MAX_DEPTH + wrappers) {
+      throw new SanguineError(`${subject}: a value is nested more than ${MAX_DEPTH} levels deep. Flatten it.`)
+    }
+    if (kind === 'Object') {
+      const object = keep((prototype ? Object.create(prototype) : {}) as Row)
+      for (const field of Object.keys(value as Row)) {
+        setField(object, String(visit(field)), visitAt(field, (value as Row)[field]))
+      }
+      return object
+    }
+    if (kind === 'Array') {
+      const array = keep<unknown[]>([])
+      for (const item of value as unknown[]) array.push(visitAt(array.length, item))
+      return array
+    }
+    if (kind === 'Set') {
+      const set = keep(new Set())
+      for (const item of value as Set<unknown>) set.add(visitAt(set.size, item))
+      return set
+    }
+    const map = keep(new Map())
+    for (const [key, item] of value as Map<unknown, unknown>)
+      map.set(visitAt(map.size, key), visitAt(key, item))
+    return map
+  }
+
+  return visit(root) as T
+}
+
+function copyBytes(value: object): unknown {
+  if (value instanceof DataView) return new DataView(bytesOf(value).slice().buffer)
+  // The `slice` of Node's Buffer shares its memory, so take the one that all typed arrays inherit.
+  return ArrayBuffer.isView(value) ? Int8Array.prototype.slice.call(value) : (value as ArrayBuffer).slice(0)
+}

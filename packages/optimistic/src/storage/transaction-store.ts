@@ -1,0 +1,90 @@
+import { openDB, unwrap, type IDBPDatabase, type IDBPObjectStore } from 'idb'
+import { OUTBOX_SHELF, type OutboxStore, type StoredEntry, type StoreWrites } from './store.js'
+
+const ENTRIES = 'entries'
+const BY_REVISION = 'revision'
+
+type Entries = IDBPObjectStore<unknown, [typeof ENTRIES], typeof ENTRIES, 'readwrite'>
+
+/** Browsers run one write at a time in a database, so a large cache must not share the outbox's. */
+function databaseOf(name: string, shelf?: string): string {
+  return `sanguine${shelf === OUTBOX_SHELF ? '' : '-cache'}:${name}`
+}
+
+/** The store over IndexedDB: the default wherever there is one. */
+export class TransactionStore implements OutboxStore {
+  readonly durable: boolean = true
+  #connections = new Map<string, Promise<IDBPDatabase>>()
+
+  exchange(
+    name: string,
+    shelf: string,
+    since: number,
+    decide: (entries: StoredEntry[]) => StoreWrites,
+  ): Promise<void> {
+    return this.#transact(databaseOf(name, shelf), async (entries) => {
+      // An array sorts after every string and number, so [shelf, []] ends the shelf.
+      const range = IDBKeyRange.bound(since ? [shelf, since] : [shelf], [shelf, []], true)
+      const found = await (since ? entries.index(BY_REVISION) : entries).getAll(range)
+      const writes = decide(found as StoredEntry[])
+      // Raw requests: the transaction reports their failure, and a promise for each would only cost time.
+      const raw = unwrap(entries)
+      for (const key of writes.delete) raw.delete([shelf, key])
+      for (const entry of writes.put) raw.put({ shelf, ...entry })
+    })
+  }
+
+  eraseCaches(name: string): Promise<void> {
+    return this.#transact(databaseOf(name), (entries) => entries.clear())
+  }
+
+  close(name: string): void {
+    this.#disconnect(databaseOf(name))
+    this.#disconnect(databaseOf(name, OUTBOX_SHELF))
+  }
+
+  async #transact(database: string, work: (entries: Entries) => Promise<void>): Promise<void> {
+    const begin = async () =>
+      (await this.#connect(database)).transaction(ENTRIES, 'readwrite', { durability: 'strict' })
+    // A connection may have been closed without an event.
+    const transaction = await begin().catch(() => (this.#disconnect(database), begin()))
+    try {
+      await Promise.all([transaction.done, work(transaction.store)])
+    } catch (error) {
+      try {
+        transaction.abort()
+      } catch {
+        // It has aborted already.
+      }
+      throw transaction.error ?? error
+    }
+  }
+
+  #connect(database: string): Promise<IDBPDatabase> {
+    const disconnect = (): void => {
+      if (this.#connections.get(database) === connection) this.#disconnect(database)
+    }
+    const connection: Promise<IDBPDatabase> =
+      this.#connections.get(database) ??
+      openDB(database, 1, {
+        upgrade(db) {
+          db.createObjectStore(ENTRIES, { keyPath: ['shelf', 'key'] }).createIndex(BY_REVISION, [
+            'shelf',
+            'revision',
+          ])
+        },
+        blocking: disconnect,
+        terminated: disconnect,
+      })
+    this.#connections.set(database, connection)
+    return connection
+  }
+
+  #disconnect(database: string): void {
+    this.#connections.get(database)?.then(
+      (db) => db.close(),
+      () => {},
+    )
+    this.#connections.delete(database)
+  }
+}

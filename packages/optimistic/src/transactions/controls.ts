@@ -1,0 +1,94 @@
+import { CancelledError, SanguineError } from '../errors.js'
+import { rekey } from './consequences.js'
+import type { Engine } from './engine.js'
+import { byOrder, type Entry } from './entry.js'
+import { isUnaccepted, type TransactionRecord } from './record.js'
+import { fail } from './transitions.js'
+
+// What the app can do to a transaction after it has written it.
+
+export function commit(entry: Entry): void {
+  const { ledger, outbox } = entry.engine
+  if (entry.record.state !== 'pending' || !entry.record.wait) return
+  void outbox.run(entry, (plan) => {
+    if (plan.get(entry).state === 'pending') plan.set(entry, { wait: undefined, debounced: undefined })
+  })
+  ledger.endWait(entry)
+}
+
+export async function cancel(entry: Entry, force: boolean): Promise<boolean> {
+  const { ledger, outbox } = entry.engine
+  if (!isUnaccepted(entry.record)) return false
+  await outbox.run(entry, (plan) => {
+    const record = plan.get(entry)
+    const hasLeft = record.state !== 'pending' || record.uncertain
+    // Unless storage takes note, another tab or the next page load would still send it.
+    const isFinal = plan.isStored || !entry.mayBeStored
+    if (isUnaccepted(record) && (force || (isFinal && !hasLeft))) {
+      fail(plan, ledger, entry, { error: new CancelledError('The transaction was cancelled.'), ended: true })
+    }
+  })
+  return !!entry.record.ended && entry.record.error instanceof CancelledError
+}
+
+export function dismiss(entry: Entry): void {
+  const { ledger, outbox, context } = entry.engine
+  if (entry.state !== 'failed' || !entry.isListed) return
+  entry.isDismissed = true
+  context.notifier.batch(() => ledger.adopt(entry, entry.record))
+  void outbox.run(entry, (plan) => {
+    if (plan.get(entry).state === 'failed') plan.set(entry, { ended: true })
+  })
+}
+
+export function retry(entry: Entry): Entry {
+  const { engine, record } = entry
+  const known = entry.successor ?? engine.ledger.get(retryId(record.id))
+  if (known) return known
+  if (record.unsynced) {
+    throw new SanguineError('The server has this write, so retry() would apply it twice. Call dismiss().')
+  }
+  if (entry.state !== 'failed' || !entry.isListed) {
+    throw new SanguineError('Only a failed transaction that is still listed can be retried. Write it again.')
+  }
+  engine.assertRunning()
+
+  const group = new Map([[record.id, entry]])
+  for (const other of [...engine.ledger.failed].sort(byOrder)) {
+    if (group.has(other.record.cause?.id ?? '')) group.set(other.record.id, other)
+  }
+  engine.context.notifier.batch(() => {
+    for (const failed of group.values()) {
+      dismiss(failed)
+      failed.successor = engine.create(again(engine, failed.record))
+      engine.submit(failed.successor)
+    }
+  })
+  return entry.successor!
+}
+
+/** Derived, so that two tabs that retry at the same moment make one transaction. */
+function retryId(id: string): string {
+  const [first, count = 0] = id.split('.')
+  return `${first}.${+count + 1}`
+}
+
+/** What the server has not accepted. If it may have, the request and its key must stay the same. */
+function again({ context, ledger }: Engine, record: TransactionRecord): TransactionRecord {
+  const { metadata, action, order, uncertain } = record
+  const id = retryId(record.id)
+  const ops = record.ops
+    .slice(record.done)
+    .map((op) => ({ ...op, superseded: undefined, sent: uncertain ? op.sent : undefined }))
+  const idempotencyKey = uncertain ? record.idempotencyKey : id
+  const fresh = {
+    id,
+    version: 0,
+    state: 'pending',
+    createdAt: context.platform.now(),
+    done: 0,
+    attempts: 0,
+  } as const
+  const next = { ...fresh, metadata, action, order, uncertain, ops, idempotencyKey }
+  return { ...next, ...rekey(ledger, next, (value) => context.tempIds.realKey(value)) }
+}

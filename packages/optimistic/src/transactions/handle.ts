@@ -1,0 +1,151 @@
+import { Listeners } from '../notifier.js'
+import { cancel, commit, dismiss, retry } from './controls.js'
+import type { Entry } from './entry.js'
+import { foldOps, toMutation, type Op } from './record.js'
+import type { Mutation, Transaction, TransactionState, WaitingFor } from './transaction.js'
+
+/** A promise that is made only if someone asks for it, and settles once. */
+class Outcome<V> {
+  #settled: { value: V } | { error: unknown } | undefined
+  #promise: Promise<V> | undefined
+  #wake: (() => void) | undefined
+
+  get settled(): { value?: V; error?: unknown } | undefined {
+    return this.#settled
+  }
+
+  get promise(): Promise<V> {
+    if (!this.#promise) {
+      this.#promise = new Promise((resolve, reject) => {
+        this.#wake = () => {
+          if (this.#settled && 'value' in this.#settled) resolve(this.#settled.value)
+          else if (this.#settled) reject(this.#settled.error)
+        }
+        this.#wake()
+      })
+      // The failure goes to onError. Whoever awaits the promise gets it too.
+      this.#promise.catch(() => {})
+    }
+    return this.#promise
+  }
+
+  settle(outcome: { value: V } | { error: unknown }): void {
+    this.#settled ??= outcome
+    this.#wake?.()
+  }
+}
+
+/** The app's side of an entry. */
+export class Handle implements Transaction {
+  #entry: Entry
+  #persisted = new Outcome<unknown>()
+  #completed = new Outcome<void>()
+  #listeners: Listeners | undefined
+  #mutations: { ops: readonly Op[]; list: Mutation[] } | undefined
+  #createdAt: Date | undefined
+
+  constructor(entry: Entry) {
+    this.#entry = entry
+  }
+
+  /** Settles the promises that are due, and tells the listeners. */
+  static publish(handle: Handle): void {
+    const { record, isCompleted } = handle.#entry
+    if (record.state === 'accepted' || record.unsynced) handle.#persisted.settle({ value: record.result })
+    if (isCompleted) handle.#completed.settle({ value: undefined })
+    else if (record.state === 'failed') {
+      handle.#persisted.settle({ error: record.error })
+      handle.#completed.settle({ error: record.error })
+    }
+    handle.#listeners?.post()
+  }
+
+  /** A handle that was given out inside `transact` becomes a second face of the transaction that it joins. */
+  static redirect(handle: Handle, target: Handle): void {
+    handle.#entry = target.#entry
+    handle.#persisted = target.#persisted
+    handle.#completed = target.#completed
+  }
+
+  get id(): string {
+    return this.#entry.record.id
+  }
+
+  get state(): TransactionState {
+    return this.#entry.state
+  }
+
+  get waitingFor(): WaitingFor | undefined {
+    return this.#entry.engine.sender.waitingFor(this.#entry)
+  }
+
+  get mutations(): readonly Mutation[] {
+    const { record, joiners = [] } = this.#entry
+    const ops = joiners.reduce((folded, joiner) => foldOps(folded, joiner.record.ops), record.ops)
+    if (this.#mutations?.ops !== ops) this.#mutations = { ops, list: ops.map(toMutation) }
+    return this.#mutations.list
+  }
+
+  get action(): Transaction['action'] {
+    return this.#entry.record.action
+  }
+
+  get metadata(): Record<string, unknown> {
+    return this.#entry.record.metadata
+  }
+
+  get createdAt(): Date {
+    return (this.#createdAt ??= new Date(this.#entry.record.createdAt))
+  }
+
+  get attempts(): number {
+    return this.#entry.record.attempts
+  }
+
+  get error(): unknown {
+    return this.#entry.isCompleted ? undefined : (this.#completed.settled?.error ?? this.#entry.record.error)
+  }
+
+  get result(): unknown {
+    return this.#persisted.settled?.value
+  }
+
+  get saved(): Promise<boolean> {
+    // It may be asked inside a write that is still open, so look after that.
+    return Promise.resolve().then(async () => {
+      const entry = this.#entry
+      const parts = [entry, ...(entry.joiners ?? [])]
+      if (!parts.every((part) => part.isSaved)) await entry.engine.outbox.idle
+      return parts.every((part) => part.isSaved)
+    })
+  }
+
+  get persisted(): Promise<unknown> {
+    return this.#persisted.promise
+  }
+
+  get completed(): Promise<void> {
+    return this.#completed.promise
+  }
+
+  commit(): void {
+    commit(this.#entry)
+  }
+
+  cancel(options?: { force?: boolean }): Promise<boolean> {
+    return cancel(this.#entry, !!options?.force)
+  }
+
+  retry(): Transaction {
+    return retry(this.#entry).transaction
+  }
+
+  dismiss(): void {
+    dismiss(this.#entry)
+  }
+
+  subscribe(listener: () => void): () => void {
+    const { transaction, engine } = this.#entry
+    return (transaction.#listeners ??= new Listeners(engine.context.notifier)).add(listener)
+  }
+}

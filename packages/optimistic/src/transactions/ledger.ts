@@ -1,0 +1,153 @@
+import type { Row } from '../drafts/values.js'
+import { isTempId, type Key } from '../keys.js'
+import { MultiMap } from '../multi-map.js'
+import type { Publisher } from '../notifier.js'
+import { afterAcceptance, afterFailure, afterSearch } from './consequences.js'
+import type { Engine } from './engine.js'
+import type { Entry } from './entry.js'
+import { Handle } from './handle.js'
+import { Plan } from './plan.js'
+import { project } from './projection.js'
+import { Queue } from './queue.js'
+import { isOpen, isUnaccepted, mentionsOf, type Op, type TransactionRecord } from './record.js'
+
+/** This tab's copy of the outbox. Every record, from here or from another tab, comes in through `adopt`. */
+export class Ledger implements Publisher {
+  /** What `transactions.list()` shows. */
+  readonly listed = new Queue()
+  /** Those that a later write may have to wait for. */
+  readonly open = new Queue()
+  readonly failed = new Set<Entry>()
+  readonly claimed = new Set<Entry>()
+  readonly reserved = new Set<Entry>()
+  readonly inRowOrder = new Set<Entry>()
+
+  #entries = new Map<string, Entry>()
+  #about = new MultiMap<Key, Entry>()
+  #changed = new Set<Entry>()
+  #engine: Engine
+
+  constructor(engine: Engine) {
+    this.#engine = engine
+  }
+
+  get(id: string): Entry | undefined {
+    return this.#entries.get(id)
+  }
+
+  all(): Entry[] {
+    return [...this.#entries.values()]
+  }
+
+  /** The open transactions that are on a row with this key, in any collection, or mention it as a temp id. */
+  about(key: Key): ReadonlySet<Entry> {
+    return this.#about.get(key)
+  }
+
+  /** The failed transactions that mark the op's row. */
+  failedOn(op: Op): Entry[] {
+    const layers = this.#engine.registry.table(op.collectionId).statuses.failedOn(op.key)
+    return [...layers].map(({ owner }) => owner as Entry)
+  }
+
+  /** `undefined` also while the collection is not registered. */
+  deriveKey(op: Op, row: Row): Key | undefined {
+    return this.#engine.registry.collections.get(op.collectionId)?.table.identity.derive(row)
+  }
+
+  /** Adopts the records in one notification, and passes their outcomes on to the writes that storage lacks. */
+  adoptAll(records: ReadonlyMap<Entry, TransactionRecord>): void {
+    this.#engine.context.notifier.batch(() => {
+      const known = [...records.keys()].filter(({ keys, joins }) => keys && !joins)
+      const before = known.map(({ record }) => record)
+      records.forEach((record, entry) => this.adopt(entry, record))
+
+      const plan = new Plan(false, (entry) => !entry.isStored && !records.has(entry))
+      known.forEach((entry, index) => {
+        const [previous, record] = [before[index]!, entry.record]
+        if (record.ops !== previous.ops) afterSearch(plan, this, entry, previous.ops)
+        if (record.done > previous.done) afterAcceptance(plan, this, entry, previous.done)
+        if (record.state === 'failed' && isUnaccepted(previous)) afterFailure(plan, this, entry)
+      })
+      if (plan.records.size) this.#engine.outbox.applyInMemory(plan)
+    })
+  }
+
+  /** Call it inside a batch. */
+  adopt(entry: Entry, record: TransactionRecord): void {
+    const { sender, confirmer, isStopped } = this.#engine
+    const previous = entry.keys && entry.record
+    entry.record = record
+    if (!previous || record !== previous) this.#index(entry)
+    this.touch(entry)
+    // The tables may already serve another name.
+    if (isStopped) return
+
+    project(entry, previous)
+    if (record.wait?.until !== previous?.wait?.until) this.#startWait(entry)
+    sender.follow(entry)
+    confirmer.follow(entry)
+  }
+
+  /** Something about the entry has changed. */
+  touch(entry: Entry): void {
+    const { record, isListed } = entry
+    const isLive = isUnaccepted(record)
+    const isOver = !!record.ended && !isOpen(record) && (entry.isCompleted || record.state === 'failed')
+    this.listed.toggle(entry, isListed)
+    this.open.toggle(entry, isOpen(record))
+    toggle(this.failed, entry, isListed && entry.state === 'failed')
+    toggle(this.claimed, entry, !!record.claim)
+    toggle(this.reserved, entry, isLive && !!record.reservedBy)
+    toggle(this.inRowOrder, entry, isLive && record.order === 'row')
+    if (isOver) this.#entries.delete(record.id)
+    else this.#entries.set(record.id, entry)
+    this.#changed.add(entry)
+    this.#engine.onChange()
+    this.#engine.context.notifier.changed(this)
+  }
+
+  /** Its delay or backoff is over, in this tab. */
+  endWait(entry: Entry): void {
+    if (!entry.cancelWait) return
+    entry.cancelWait()
+    entry.cancelWait = undefined
+    this.#engine.context.notifier.batch(() => {
+      this.touch(entry)
+      this.#engine.proceed(entry)
+    })
+  }
+
+  publish(): void {
+    const changed = this.#changed
+    this.#changed = new Set()
+    for (const { transaction } of changed) Handle.publish(transaction)
+  }
+
+  #index(entry: Entry): void {
+    const { record } = entry
+    for (const key of entry.keys ?? []) this.#about.delete(key, entry)
+    const keys: Key[] = []
+    if (isOpen(record)) {
+      for (const op of record.ops) keys.push(op.key)
+      for (const key of mentionsOf(record)) if (isTempId(key)) keys.push(key)
+    }
+    for (const key of (entry.keys = keys)) this.#about.add(key, entry)
+  }
+
+  #startWait(entry: Entry): void {
+    const { context, outbox } = this.#engine
+    const { wait, state } = entry.record
+    entry.cancelWait?.()
+    entry.cancelWait = undefined
+    // What made the last page back off, such as an expired token, may be what the reload has mended.
+    if (!wait || (state === 'persisting' && !wait.firm && !outbox.isLoaded)) return
+    const ms = Math.min(wait.ms, wait.until - context.platform.now())
+    if (ms > 0) entry.cancelWait = context.platform.after(ms, () => this.endWait(entry))
+  }
+}
+
+function toggle<T>(set: Set<T>, item: T, isMember: boolean): void {
+  if (isMember) set.add(item)
+  else if (set.size) set.delete(item)
+}

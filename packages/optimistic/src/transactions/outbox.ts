@@ -1,0 +1,227 @@
+import type { Cancel } from '../platform.js'
+import { storageError } from '../storage/codec.js'
+import { exchangeInTime, StoreTimeout } from '../storage/patience.js'
+import { Serial } from '../storage/serial.js'
+import { noWrites, OUTBOX_SHELF, type StoredEntry, type StoreWrites } from '../storage/store.js'
+import type { Engine } from './engine.js'
+import type { Entry } from './entry.js'
+import { Plan, type Command } from './plan.js'
+import { Replica } from './replica.js'
+import { select } from './selection.js'
+import { HEARTBEAT_MS } from './tabs.js'
+
+/** An abort may be a one-off, such as a connection that the browser closed. */
+const TRIES = 3
+/** How long a store that hangs is left alone. */
+const REST_MS = 15_000
+
+/**
+ * Moves the transactions on, one step at a time. A step is one storage transaction: it reads what other tabs
+ * wrote, runs the waiting commands on that, claims what is due, and stores it all. Only then does it show.
+ * While storage is out of order, steps are taken in memory and stored later (rule O5).
+ */
+export class Outbox {
+  isLoaded = false
+  isBroken = false
+
+  #commands: Command[] = []
+  #serial = new Serial(() => this.#step())
+  #replica: Replica
+  #channel: { hint(): void; close: Cancel } | undefined
+  #cancelBeat: Cancel | undefined
+  #mustBeat = false
+  #cancelRest: Cancel | undefined
+  #isClosed = false
+  #engine: Engine
+
+  constructor(engine: Engine) {
+    this.#engine = engine
+    this.#replica = new Replica(engine)
+  }
+
+  /** Resolves when the steps asked for so far are over. */
+  get idle(): Promise<void> {
+    return this.#serial.idle
+  }
+
+  /** Starts to listen to other tabs. */
+  share(): void {
+    const { platform, name, store } = this.#engine.access
+    this.#channel = platform.openChannel(channelName(name), () => void this.wake(), store.durable)
+  }
+
+  wake(): Promise<void> {
+    return this.#serial.request()
+  }
+
+  /** Has the next step store a new transaction. */
+  add(entry: Entry): void {
+    this.#replica.dirty.set(entry.record.id, entry)
+    void this.wake()
+  }
+
+  /** Runs a command about the entry in the next step or, for local state, at once. */
+  async run(entry: Entry, command: Command): Promise<void> {
+    if (entry.isLocal) return this.runInMemory(command)
+    this.#commands.push(command)
+    return this.wake()
+  }
+
+  runInMemory(command: Command): void {
+    const plan = new Plan(false)
+    command(plan)
+    this.applyInMemory(plan)
+  }
+
+  applyInMemory(plan: Plan, wake = true): void {
+    for (const [entry, record] of plan.records) {
+      if (record.ended && !entry.mayBeStored) this.#replica.dirty.delete(record.id)
+      else if (!entry.isLocal) {
+        this.#replica.dirty.set(record.id, entry)
+        if (wake) void this.wake()
+      }
+    }
+    this.#apply(plan)
+  }
+
+  /** With `flush`, takes a last step, which stores what is new and frees this tab's claims. */
+  async close(flush: boolean): Promise<void> {
+    if (flush) await this.wake()
+    this.#isClosed = true
+    await this.idle
+    this.#cancelBeat?.()
+    this.#cancelRest?.()
+    this.#channel?.close()
+    this.#channel = undefined
+  }
+
+  async #step(): Promise<void> {
+    const { sender, ledger, tabs, access } = this.#engine
+    if (this.#isClosed) return this.#serial.takeStock()
+    if (this.#cancelRest || !(await this.#stepInStorage())) {
+      this.#serial.takeStock()
+      if (!this.#isClosed) this.applyInMemory(this.#plan(false, this.#commands.splice(0)), false)
+    }
+    this.isLoaded = true
+    if (this.#isClosed) return
+    if (sender.ready().length) void this.wake()
+
+    const isMine = ({ record }: Entry): boolean => record.claim === tabs.id || record.reservedBy === tabs.id
+    if (this.#channel && ([...ledger.claimed].some(isMine) || [...ledger.reserved].some(isMine))) {
+      this.#cancelBeat ??= access.platform.after(HEARTBEAT_MS, () => this.#beat(), true)
+    } else {
+      this.#cancelBeat?.()
+      this.#cancelBeat = undefined
+    }
+  }
+
+  /** Whether it worked. */
+  async #stepInStorage(): Promise<boolean> {
+    const { access, context } = this.#engine
+    for (let failures = 0; !this.#isClosed;) {
+      let step: Step | undefined
+      try {
+        await exchangeInTime(access, OUTBOX_SHELF, this.#replica.since, (entries) => {
+          step = this.#decide(entries)
+          return step?.writes ?? noWrites()
+        })
+      } catch (error) {
+        if (error instanceof StoreTimeout) {
+          for (const entry of step?.puts ?? []) entry.mayBeStored = true
+          this.#rest(error.settled)
+        } else if (++failures < TRIES && (error as Error | undefined)?.name !== 'QuotaExceededError') continue
+        if (!this.isBroken)
+          context.report(storageError('Writes go on from memory, as storage is out of order', error))
+        this.#setBroken(true)
+        return false
+      }
+      if (!step) continue
+      step.committed()
+      this.#setBroken(false)
+      return true
+    }
+    return false
+  }
+
+  /** `undefined` if the exchange must be made again, or not at all. */
+  #decide(entries: StoredEntry[]): Step | undefined {
+    const replica = this.#replica
+    if (this.#isClosed) return undefined
+    const outcome = replica.read(entries)
+    if (outcome === 'cleared') this.#engine.onCleared()
+    if (outcome !== 'done') return undefined
+    this.#engine.forgetRecent()
+
+    this.#serial.takeStock()
+    const commands = [...this.#commands]
+    const plan = this.#plan(true, commands)
+    const seen = [...replica.dirty.values()]
+    const selection = select(this.#engine, plan, seen, replica.sequence)
+    const { writes, committed } = replica.write(selection, this.#mustBeat)
+    this.#mustBeat = false
+    return {
+      writes,
+      puts: [...selection.puts.keys()],
+      committed: () => {
+        this.#commands.splice(0, commands.length)
+        committed()
+        for (const entry of seen) if (plan.get(entry).ended) replica.dirty.delete(entry.record.id)
+        for (const entry of selection.kept) if (!entry.record.ended) replica.dirty.set(entry.record.id, entry)
+        plan.merged.forEach((target, joiner) => (joiner.isSaved = target.isSaved))
+        this.#apply(plan)
+        if (selection.puts.size || selection.ends.size || this.#engine.isStopped) this.#channel?.hint()
+      },
+    }
+  }
+
+  #plan(isStored: boolean, commands: Command[]): Plan {
+    const plan = new Plan(isStored)
+    for (const command of commands) command(plan)
+    this.#engine.sender.claim(plan)
+    return plan
+  }
+
+  #apply(plan: Plan): void {
+    const { context, ledger } = this.#engine
+    context.notifier.batch(() => {
+      ledger.adoptAll(plan.records)
+      for (const effect of plan.effects) effect()
+      for (const entry of plan.failures) this.#engine.report(entry, entry.record.error)
+    })
+  }
+
+  #beat(): void {
+    this.#cancelBeat = undefined
+    this.#mustBeat = true
+    void this.wake()
+  }
+
+  #rest(settled: Promise<unknown>): void {
+    const end = (): void => {
+      this.#cancelRest?.()
+      this.#cancelRest = undefined
+      void this.wake()
+    }
+    const { platform, store, name } = this.#engine.access
+    // The next try gets a new connection.
+    store.close?.(name)
+    this.#cancelRest = platform.after(REST_MS, end, true)
+    void settled.then(end)
+  }
+
+  #setBroken(isBroken: boolean): void {
+    if (isBroken === this.isBroken) return
+    this.isBroken = isBroken
+    this.#engine.onChange()
+  }
+}
+
+interface Step {
+  writes: StoreWrites
+  puts: Entry[]
+  committed(): void
+}
+
+export function channelName(name: string): string {
+  return `sanguine:${name}`
+}

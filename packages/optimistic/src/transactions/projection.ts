@@ -1,0 +1,93 @@
+import { shows, type Layer, type Phase } from '../collection/layer.js'
+import type { Table } from '../collection/table.js'
+import type { Entry } from './entry.js'
+import { editOf, hasTempKey, type Op, type TransactionRecord } from './record.js'
+
+/** Makes the tables show what the entry's record says, whatever `previous` said. */
+export function project(entry: Entry, previous: TransactionRecord | undefined): void {
+  const { record, engine, layers } = entry
+  const { tempIds } = engine.context
+  const isFailed = record.state === 'failed'
+  const wasFailed = previous?.state === 'failed'
+  if (isFailed && !wasFailed && record.cause?.tempId !== undefined)
+    tempIds.settle(record.cause.tempId, undefined)
+
+  record.ops.forEach((op, index) => {
+    const table = engine.registry.table(op.collectionId)
+    const old = previous?.ops[index]
+    const isAccepted = index < record.done
+    const isNew = !layers[index]
+    const layer = (layers[index] ??= { key: keyOf(op), edit: editOf(op), phase: 'gone', owner: entry })
+
+    if (op.type === 'insert') {
+      if (op.realKey !== undefined && op.realKey !== op.key) tempIds.settle(op.key, op.realKey)
+      else if (isAccepted ? op.unresolved === false && op.realKey === undefined : isFailed) {
+        if (isAccepted ? old?.unresolved !== false : !wasFailed) tempIds.settle(op.key, undefined)
+      } else tempIds.reopen(op.key)
+    }
+
+    const isRolledBack = isFailed && (!isAccepted || !!record.unsynced)
+    if (isRolledBack || wasFailed) {
+      table.setFailed(layer, isRolledBack && entry.isListed && !op.superseded)
+    }
+    if (isRolledBack) {
+      table.remove(layer)
+      if (!op.unresolved) table.arrivals.forget(layer)
+      return
+    }
+
+    const hasLeft = record.state !== 'pending' || record.uncertain
+    const phase: Phase = isAccepted ? 'accepted' : hasLeft ? 'sent' : 'unsent'
+    // What a failed transaction had accepted before this tab knew of it is in the source by now.
+    const isAdded = !isFailed && (isNew || (wasFailed && index >= previous.done))
+    const wasUnsent = isAdded || layer.phase === 'unsent'
+    if (isAdded) {
+      Object.assign(layer, { phase, key: keyOf(op), edit: editOf(op), owner: entry })
+      table.add(layer)
+    } else if (layer.phase !== 'gone') update(table, layer, op, old ?? op, phase)
+    layer.sent = op.sent
+
+    if (layer.phase !== 'gone' && wasUnsent && phase !== 'unsent' && !entry.isLocal) {
+      noteSend(table, layer, op, record.claim !== engine.tabs.id)
+    }
+    if (isAccepted && op.type === 'insert') noteAnswer(table, layer, op)
+  })
+}
+
+function keyOf(op: Op): Layer['key'] {
+  return op.realKey ?? op.key
+}
+
+function update(table: Table, layer: Layer, op: Op, old: Op, phase: Phase): void {
+  const key = keyOf(op)
+  if (key !== keyOf(old) && key !== layer.key) {
+    // The row itself has moved, or else only this write was meant for another.
+    if (op.type === 'insert' || op.realKey !== undefined) table.move(layer.key, key)
+    else {
+      const { phase } = layer
+      table.remove(layer)
+      table.add(Object.assign(layer, { key, phase }))
+    }
+  }
+  if (layer.phase !== 'lingering' && layer.phase !== phase) table.amend(layer, { phase })
+  if (op !== old) table.amend(layer, { edit: editOf(op) })
+}
+
+/** With `isLate`, another tab sent it, and the source may have answered before this tab heard of that. */
+function noteSend(table: Table, layer: Layer, op: Op, isLate: boolean): void {
+  if (isLate && table.recent.has(layer.key)) {
+    layer.echoed = shows(table.sourceOf(layer.key), layer.edit)
+    layer.contested = !layer.echoed
+  }
+  if (op.type === 'insert' && hasTempKey(op) && !table.isLocal) table.arrivals.expect(layer, op.row, isLate)
+}
+
+function noteAnswer({ arrivals }: Table, layer: Layer, op: Op): void {
+  const search = arrivals.searchFor(layer)
+  if (op.unresolved) arrivals.accept(layer)
+  // With no row found in time, the search goes on for as long as the temp row shows.
+  else if (search && op.unresolved === false && op.realKey === undefined && layer.phase !== 'gone') {
+    search.concluded = true
+    arrivals.accept(layer)
+  } else arrivals.forget(layer, op.confirmed && keyOf(op))
+}

@@ -1,0 +1,233 @@
+import { replay } from '../collection/layer.js'
+import type { Row } from '../drafts/values.js'
+import { RetriableError } from '../errors.js'
+import type { Cancel } from '../platform.js'
+import type { Engine } from './engine.js'
+import type { Entry } from './entry.js'
+import type { Plan } from './plan.js'
+import { isUnaccepted, rowToSend, type Op, type TransactionRecord } from './record.js'
+import { confirmationsOf, nextRequest, subjectOf } from './request.js'
+import {
+  backoffMs,
+  DEFAULT_RETRY,
+  isOutcomeUnknown,
+  isRetriable,
+  isServerError,
+  retryAfterMs,
+} from './retry-policy.js'
+import { findReady } from './schedule.js'
+import type { WaitingFor } from './transaction.js'
+import { accept, backOff, claim, fail, unclaim } from './transitions.js'
+
+/** Makes the requests for the transactions that this tab has claimed, and turns their answers into commands. */
+export class Sender {
+  isPaused = false
+  /** Each request in flight, with the record that it was made from. */
+  #flights = new Map<Entry, { record: TransactionRecord; controller: AbortController }>()
+  /** Being offline is only a hint. True once it is time to try anyway, and for as long as that works. */
+  #triesOffline = false
+  #cancelProbe: Cancel | undefined
+  #engine: Engine
+
+  constructor(engine: Engine) {
+    this.#engine = engine
+  }
+
+  /** The transactions that this tab would send now. */
+  ready(): Entry[] {
+    const ready = this.isPaused || this.#engine.isStopped ? [] : this.#due()
+    if (!this.#engine.ledger.open.size) this.#stopProbe()
+    if (!ready.length || !this.#isOffline) return ready
+    this.#startProbe()
+    return []
+  }
+
+  claim(plan: Plan): void {
+    for (const entry of this.ready()) {
+      // One that the plan has changed may no longer be due. The next step will tell.
+      if (plan.records.has(entry)) continue
+      claim(plan, entry, this.#engine.tabs.id, (op, index) => this.#rowOf(entry, op, index))
+    }
+  }
+
+  /** Starts or aborts the entry's request, as its record says. */
+  follow(entry: Entry): void {
+    const { record } = entry
+    const flight = this.#flights.get(entry)
+    if (flight && isSameRequest(flight.record, record)) return
+    this.#flights.delete(entry)
+    flight?.controller.abort()
+    if (record.claim && record.claim === this.#engine.tabs.id) this.#send(entry)
+  }
+
+  waitingFor(entry: Entry): WaitingFor | undefined {
+    const { record } = entry
+    if (entry.state === 'completed' || entry.state === 'failed') return undefined
+    if (!isUnaccepted(record)) return 'sync'
+    if (entry.isDelayed) return 'delay'
+    if (this.#engine.tabs.isActive(record.claim)) return undefined
+    if (!entry.keys) return 'turn'
+    if (!nextRequest(entry)) return 'handler'
+    if (entry.cancelWait) return this.#isOffline ? 'network' : 'retry'
+    return this.#isOffline && this.#due().includes(entry) ? 'network' : 'turn'
+  }
+
+  /** Ends every backoff. */
+  hurry(): void {
+    const { ledger, outbox, context } = this.#engine
+    context.notifier.batch(() => {
+      for (const entry of ledger.open) if (entry.record.state === 'persisting') ledger.endWait(entry)
+    })
+    void outbox.wake()
+  }
+
+  connectivityChanged(): void {
+    this.#stopProbe()
+    this.#triesOffline = false
+    if (!this.#isOffline) this.hurry()
+  }
+
+  /** The app wants a try now, whatever the browser says. */
+  resume(): void {
+    this.isPaused = false
+    this.#stopProbe()
+    this.#triesOffline = this.#engine.ledger.open.size > 0
+    this.hurry()
+  }
+
+  stop(): void {
+    this.#stopProbe()
+    for (const { controller } of this.#flights.values()) controller.abort()
+  }
+
+  get #isOffline(): boolean {
+    return !this.#triesOffline && !this.#engine.context.platform.isOnline()
+  }
+
+  get #options(): typeof DEFAULT_RETRY {
+    const { baseDelayMs, maxDelayMs, timeoutMs } = this.#engine.context.options.retry ?? {}
+    return {
+      baseDelayMs: baseDelayMs ?? DEFAULT_RETRY.baseDelayMs,
+      maxDelayMs: maxDelayMs ?? DEFAULT_RETRY.maxDelayMs,
+      timeoutMs: timeoutMs ?? DEFAULT_RETRY.timeoutMs,
+    }
+  }
+
+  #due(): Entry[] {
+    const { ledger, tabs, registry } = this.#engine
+    return findReady({
+      queue: ledger.open,
+      inFlight: [...ledger.claimed].filter(({ record }) => tabs.isActive(record.claim)),
+      hasRowOrder: ledger.inRowOrder.size > 0,
+      isParked(entry) {
+        const { record } = entry
+        if (!isUnaccepted(record))
+          return record.ops.some((op) => op.unresolved && !registry.collections.has(op.collectionId))
+        const isReserved = tabs.isActive(record.reservedBy) && record.reservedBy !== tabs.id
+        return entry.isDelayed || !!entry.joins || isReserved || !nextRequest(entry)
+      },
+    })
+  }
+
+  /** Rule V4: the row as it stands now, with the earlier writes that were not refused. */
+  #rowOf(entry: Entry, op: Op, index: number): Row {
+    const table = this.#engine.registry.table(op.collectionId)
+    const layer = entry.layers[index]!
+    const layers = table.layersOn(layer.key)
+    const earlier = layers.slice(0, layers.indexOf(layer)).filter(({ phase }) => phase !== 'unsent')
+    return rowToSend(op, replay(table.sourceOf(layer.key), earlier))
+  }
+
+  #send(entry: Entry): void {
+    const { context, outbox, ledger } = this.#engine
+    const { record } = entry
+    const controller = new AbortController()
+    const { signal } = controller
+    const flight = { record, controller }
+    this.#flights.set(entry, flight)
+
+    context.notifier.afterwards(() => {
+      if (signal.aborted) return
+      const request = nextRequest(entry)
+      if (this.isPaused || !request) {
+        return void outbox.run(
+          entry,
+          (plan) => isSameRequest(record, plan.get(entry)) && unclaim(plan, entry),
+        )
+      }
+      const { timeoutMs } = this.#options
+      const cancelTimeout = context.platform.after(timeoutMs, () => {
+        const error = new RetriableError(`${subjectOf(record)}: no answer within ${timeoutMs} ms.`)
+        controller.abort(error)
+        this.#refused(entry, record, error)
+      })
+      signal.addEventListener('abort', cancelTimeout)
+
+      const answered = (handle: (answer: unknown) => void) => (answer: unknown) => {
+        if (signal.aborted) return
+        cancelTimeout()
+        // The handler may still be reading a response, so its signal must not abort now.
+        flight.controller = new AbortController()
+        handle(answer)
+      }
+      new Promise((resolve) => resolve(request.call(signal))).then(
+        answered((result) => {
+          const rows = confirmationsOf(this.#engine, entry, request.ops, result)
+          void outbox.run(entry, (plan) => {
+            // The server has it, whichever tab holds the claim by now.
+            const { state, done } = plan.get(entry)
+            if (state === 'persisting' && done === record.done) accept(plan, ledger, entry, rows, result)
+          })
+        }),
+        answered((error) => this.#refused(entry, record, error)),
+      )
+    })
+  }
+
+  #refused(entry: Entry, sent: TransactionRecord, error: unknown): void {
+    const { context, outbox, ledger } = this.#engine
+    const { platform } = context
+    const serverErrors = (sent.serverErrors ?? 0) + +isServerError(error)
+    const notes = { serverErrors, uncertain: sent.uncertain || isOutcomeUnknown(error) }
+    const retries = this.#askApp(error, sent.attempts) ?? isRetriable(error, serverErrors)
+    const asked = retryAfterMs(error)
+    const ms = Math.max(asked, backoffMs(this.#options, sent.attempts, platform.random()))
+    const wait = { until: platform.now() + ms, ms, firm: asked > 0 }
+    if (retries && !platform.isOnline()) {
+      this.#triesOffline = false
+      this.#startProbe()
+    }
+    void outbox.run(entry, (plan) => {
+      // Once the claim has passed on, the other tab's attempt decides.
+      if (!isSameRequest(sent, plan.get(entry))) return
+      if (retries) backOff(plan, entry, wait, notes)
+      else fail(plan, ledger, entry, { ...notes, error })
+    })
+  }
+
+  #askApp(error: unknown, attempt: number): boolean | undefined {
+    const { context } = this.#engine
+    try {
+      return context.options.retry?.shouldRetry?.(error, attempt)
+    } catch (thrown) {
+      return void context.report(thrown)
+    }
+  }
+
+  #startProbe(): void {
+    this.#cancelProbe ??= this.#engine.context.platform.after(this.#options.maxDelayMs, () => {
+      this.#cancelProbe = undefined
+      this.#triesOffline = true
+      void this.#engine.outbox.wake()
+    })
+  }
+
+  #stopProbe(): void {
+    this.#cancelProbe?.()
+    this.#cancelProbe = undefined
+  }
+}
+
+function isSameRequest(a: TransactionRecord, b: TransactionRecord): boolean {
+  return a.claim === b.claim && a.attempts === b.attempts && a.done === b.done
+}

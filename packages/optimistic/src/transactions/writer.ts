@@ -1,0 +1,148 @@
+import type { Transact } from '../collection/writes.js'
+import { copy } from '../drafts/copy.js'
+import type { Row } from '../drafts/values.js'
+import { assertSync, SanguineError, where } from '../errors.js'
+import { join } from './debounce.js'
+import type { Engine } from './engine.js'
+import type { Entry } from './entry.js'
+import { Handle } from './handle.js'
+import type { ActionConfig } from './handlers.js'
+import type { Op, TransactionRecord } from './record.js'
+import { Scope } from './scope.js'
+import type { Transaction, WriteOptions } from './transaction.js'
+
+const MAX_TRANSACTIONS = 100_000
+
+/** Turns the app's calls into transactions. Calls made inside another join it. */
+export class Writer {
+  #scope: Scope | undefined
+  #engine: Engine
+
+  constructor(engine: Engine) {
+    this.#engine = engine
+  }
+
+  /** One call of a collection's write method. */
+  readonly write: Transact = (owner, options, work) => {
+    owner.feed.use()
+    return this.#open(options, undefined, (scope, metadata) => {
+      // Even a write that comes to nothing must let the collection fall idle again.
+      owner.context.notifier.changed(owner.table)
+      scope.admit(owner)
+      work((key, row, position) => scope.stage(owner, key, row, position, metadata))
+    })
+  }
+
+  transact(writes: () => unknown, options?: WriteOptions): Transaction {
+    return this.#open(options, undefined, () => assertSync(writes(), 'The callback of transact()'))
+  }
+
+  act(
+    config: ActionConfig<unknown>,
+    given: unknown,
+    apply: (args: unknown) => unknown,
+    options?: WriteOptions,
+  ): Transaction {
+    const subject = `Action "${config.name}"`
+    const args = copy(given, { subject, swap: this.#engine.context.tempIds.swap })
+    const action = { action: { name: config.name, args }, order: config.order ?? 'global' }
+    return this.#open(options, action, () => assertSync(apply(args), `${subject}: apply`))
+  }
+
+  #open(
+    options: WriteOptions | undefined,
+    action: Pick<TransactionRecord, 'action' | 'order'> | undefined,
+    work: (scope: Scope, metadata: Row | undefined) => void,
+  ): Transaction {
+    const engine = this.#engine
+    const metadata = options?.metadata && copy(options.metadata)
+    const outer = this.#scope
+    if (outer) {
+      outer.attempt(() => work(outer, metadata))
+      return outer.entry.transaction
+    }
+
+    engine.assertRunning()
+    const entry = engine.create(this.#begin(options, action, metadata))
+    const scope = new Scope(entry, !!action)
+    return engine.context.notifier.batch(() => {
+      this.#scope = scope
+      try {
+        scope.attempt(() => {
+          work(scope, metadata)
+          this.#seal(scope)
+        })
+      } catch (error) {
+        discard(entry, { state: 'failed', error })
+        throw error
+      } finally {
+        this.#scope = undefined
+      }
+      if (!entry.layers.length && !action) return discard(entry, { state: 'accepted' })
+      engine.submit(entry)
+      return join(entry).transaction
+    })
+  }
+
+  #begin(
+    { delayMs, debounceMs }: WriteOptions = {},
+    action: Pick<TransactionRecord, 'action' | 'order'> | undefined,
+    metadata: Row = {},
+  ): TransactionRecord {
+    const ms = debounceMs ?? delayMs ?? 0
+    if (typeof ms !== 'number' || !(ms >= 0))
+      throw new SanguineError('delayMs and debounceMs must be 0 or more.')
+    const id = this.#engine.nextId()
+    const now = this.#engine.context.platform.now()
+    return {
+      id,
+      version: 0,
+      state: 'pending',
+      createdAt: now,
+      metadata,
+      action: action?.action,
+      ops: [],
+      done: 0,
+      order: action?.order ?? 'global',
+      idempotencyKey: id,
+      wait: ms ? { until: now + ms, ms } : undefined,
+      debounced: !!debounceMs && !action,
+      attempts: 0,
+    }
+  }
+
+  /** Gives the entry its ops, if they can be sent. */
+  #seal({ entry, layers, owners, isAction }: Scope): void {
+    const { ledger } = this.#engine
+    const ops = layers.map(({ edit }) => edit as Op)
+    const handlers = isAction ? undefined : owners[0]?.config.mutationFn
+    const unhandled = handlers && !('persist' in handlers) && ops.find(({ type }) => !handlers[type])
+    if (unhandled) {
+      const { collectionId, key, type } = unhandled
+      throw new SanguineError(
+        `${where(collectionId, key)}: the mutationFn has no ${type} handler. Add one, or persist.`,
+        {
+          code: 'MISSING_HANDLER',
+        },
+      )
+    }
+    entry.isLocal = !isAction && !handlers
+    if ((isAction || (handlers && ops.length)) && ledger.open.size + ledger.failed.size >= MAX_TRANSACTIONS) {
+      throw new SanguineError(
+        '100,000 transactions are unsent or failed. Let them be sent, or dismiss the failed ones, before writing more.',
+        { code: 'OUTBOX_FULL' },
+      )
+    }
+    const isByRow = !isAction && owners.every(({ config }) => config.order === 'row')
+    entry.layers = layers
+    entry.record = { ...entry.record, ops, order: isByRow ? 'row' : entry.record.order }
+  }
+}
+
+/** Settles a transaction that has nothing to send. */
+function discard(entry: Entry, outcome: Partial<TransactionRecord>): Transaction {
+  entry.record = { ...entry.record, ...outcome, ended: true }
+  entry.isCompleted = entry.isSaved = outcome.state === 'accepted'
+  Handle.publish(entry.transaction)
+  return entry.transaction
+}
