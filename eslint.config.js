@@ -5,6 +5,30 @@ import ts from 'typescript-eslint'
 
 const tests = ['**/test/**', '**/*.test.*', '**/*.test-d.*']
 
+/** The core's folders, top down. Each may import from its own level and those below. */
+const LAYERS = [['client'], ['collection', 'transactions'], ['storage', 'drafts']]
+const CORE = 'packages/optimistic/src'
+
+/**
+ * Forbids `files` to import code from the folders `above`, or from the entry. Types may come from anywhere:
+ * the public interfaces name one another, and a type import makes no dependency at run time.
+ * @param {string[]} files
+ * @param {string[]} above
+ * @returns {import('eslint').Linter.Config}
+ */
+function layer(files, above) {
+  const pattern = {
+    group: [...above.map((folder) => `**/${folder}/*`), '**/index.js'],
+    allowTypeImports: true,
+    message: `Imports run one way: ${LAYERS.map((level) => level.join(', ')).join(' -> ')} -> the files in src.`,
+  }
+  return {
+    files,
+    ignores: [...tests, `${CORE}/index.ts`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [pattern] }] },
+  }
+}
+
 export default defineConfig(
   globalIgnores(['**/dist', '.scratch']),
   js.configs.recommended,
@@ -31,6 +55,8 @@ export default defineConfig(
       '@typescript-eslint/await-thenable': 'error',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-floating-promises': 'error',
+      // `import { type A }` is still an import at run time.
+      '@typescript-eslint/no-import-type-side-effects': 'error',
       '@typescript-eslint/no-misused-promises': 'error',
       '@typescript-eslint/switch-exhaustiveness-check': [
         'error',
@@ -42,6 +68,13 @@ export default defineConfig(
       ],
     },
   },
+  LAYERS.map((level, depth) =>
+    layer(
+      level.map((folder) => `${CORE}/${folder}/**`),
+      LAYERS.slice(0, depth).flat(),
+    ),
+  ),
+  layer([`${CORE}/*.ts`], LAYERS.flat()),
   {
     files: tests,
     rules: { '@typescript-eslint/no-explicit-any': 'off', 'react-hooks/rules-of-hooks': 'off' },

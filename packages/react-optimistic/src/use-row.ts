@@ -1,0 +1,48 @@
+'use client'
+
+import type { Collection, CollectionConfig, Key, RowStatus } from '@sanguine/optimistic'
+import { useMemo } from 'react'
+import { fixedStore, type Store } from './store.js'
+import { TrackedView } from './tracked-view.js'
+import { useCollectionStore, useResolvedCollection } from './use-collection-store.js'
+
+/** What {@link useRow} returns. A component renders again only for the fields that it reads. */
+export interface UseRowResult<T> {
+  /** The row, unconfirmed changes included; `undefined` while the collection has none with that key. */
+  readonly row: T | undefined
+  /** Whether a write to the row is under way, or has failed. */
+  readonly status: RowStatus
+  /** Why the status is `'failed'`. */
+  readonly error: unknown
+}
+
+const NO_ROW: UseRowResult<never> = Object.freeze({ row: undefined, status: 'synced', error: undefined })
+
+/**
+ * Follows one row, and keeps its collection's sync running. Changes to other rows cost the component nothing.
+ * A temporary key goes on finding its row after the server has given it a real one. Without a collection or
+ * a key the hook is off.
+ *
+ * @example
+ * const { row, status } = useRow(todos, id)
+ */
+export function useRow<T = Record<string, unknown>, In = T>(
+  source: CollectionConfig<T, In> | Collection<T, In> | null,
+  key: Key | null | undefined,
+): UseRowResult<T> {
+  const collection = useResolvedCollection(source)
+  const store = useMemo(
+    () => (collection && key != null ? rowStore(collection, key) : fixedStore<UseRowResult<T>>(NO_ROW)),
+    [collection, key],
+  )
+  return useCollectionStore(source, store)
+}
+
+function rowStore<T, In>(collection: Collection<T, In>, key: Key): Store<UseRowResult<T>> {
+  const { snapshot } = new TrackedView<UseRowResult<T>>({
+    row: () => collection.get(key),
+    status: () => collection.statusOf(key),
+    error: () => collection.failureOf(key)?.error,
+  })
+  return { snapshot, subscribe: (onChange) => collection.subscribeRow(key, onChange), blank: NO_ROW }
+}

@@ -1,0 +1,36 @@
+'use client'
+
+import type { SyncStatus } from '@sanguine/optimistic'
+import { useMemo, useSyncExternalStore } from 'react'
+import { useClient } from './client-provider.js'
+import { TrackedView } from './tracked-view.js'
+
+// A server knows nothing of the browser's network or outbox, so its render reports no trouble.
+const AT_REST: SyncStatus = Object.freeze({
+  online: true,
+  paused: false,
+  durable: true,
+  pending: 0,
+  failed: 0,
+})
+
+/**
+ * How the client's outbox is doing. A component renders again only for the fields that it reads.
+ *
+ * @example
+ * const { online, pending } = useSyncStatus()
+ */
+export function useSyncStatus(): SyncStatus {
+  const { transactions } = useClient()
+  const { subscribe, snapshot } = useMemo(() => {
+    const view = new TrackedView<SyncStatus>({
+      online: () => transactions.status.online,
+      paused: () => transactions.status.paused,
+      durable: () => transactions.status.durable,
+      pending: () => transactions.status.pending,
+      failed: () => transactions.status.failed,
+    })
+    return { snapshot: view.snapshot, subscribe: (onChange: () => void) => transactions.subscribe(onChange) }
+  }, [transactions])
+  return useSyncExternalStore(subscribe, snapshot, () => AT_REST)
+}
