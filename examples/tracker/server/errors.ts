@@ -7,7 +7,6 @@ export function answerError(error: Error, c: Context): Response {
 
   // https://www.postgresql.org/docs/current/errcodes-appendix.html
   const code = 'code' in error ? String(error.code) : ''
-  if (code === '23505') return c.json({ error: 'That name is taken.' }, 409)
   if (code === '23503')
     return c.json({ error: 'The project or issue that it belongs to has been deleted.' }, 409)
   if (code.startsWith('22')) return c.json({ error: `Postgres refused a value: ${error.message}.` }, 400)

@@ -1,5 +1,8 @@
 import { z } from 'zod'
 
+// Zod would try to compile its parsers, which the app's Content-Security-Policy forbids.
+z.config({ jitless: true })
+
 export const STATUSES = ['todo', 'doing', 'done'] as const
 export const PRIORITIES = ['high', 'medium', 'low'] as const
 export type Status = (typeof STATUSES)[number]

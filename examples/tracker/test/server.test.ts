@@ -77,12 +77,6 @@ describe('writes', () => {
     const issue = await create(newIssue((await create(newProject())).id, { title, description }))
     expect(await rows('issues', { id: issue.id })).toMatchObject([{ title, description }])
   })
-
-  test('a project name is taken once', async () => {
-    const project = newProject()
-    await create(project)
-    expect(await send([project])).toEqual({ status: 409, error: 'That name is taken.' })
-  })
 })
 
 describe('bad input', () => {

@@ -1,0 +1,24 @@
+import type { ReactNode } from 'react'
+
+const HINTS = {
+  C: 'new',
+  'J K': 'move',
+  Enter: 'open',
+  E: 'rename',
+  S: 'status',
+  P: 'priority',
+  X: 'select',
+  Del: 'delete',
+}
+
+export function ShortcutHints(): ReactNode {
+  return (
+    <footer className="hints">
+      {Object.entries(HINTS).map(([keys, meaning]) => (
+        <span key={keys}>
+          <kbd>{keys}</kbd> {meaning}
+        </span>
+      ))}
+    </footer>
+  )
+}

@@ -1,0 +1,24 @@
+import { useSyncStatus } from '@sanguine/react-optimistic'
+import type { ReactNode } from 'react'
+import { useConnection } from '../sync/network.js'
+
+export function SyncStatus(): ReactNode {
+  const { paused, durable, pending, failed } = useSyncStatus()
+  const connection = useConnection()
+
+  function summary(): [tone: string, text: string] {
+    if (failed > 0) return ['failed', `${failed} not saved`]
+    if (!durable && pending > 0) return ['failed', 'Keep this tab open']
+    if (paused || connection === 'lost')
+      return ['pending', pending > 0 ? `Offline · ${pending} waiting` : 'Offline']
+    if (pending > 0) return ['pending', `Saving ${pending}`]
+    return connection === 'open' ? ['synced', 'Synced'] : ['pending', 'Connecting']
+  }
+
+  const [tone, text] = summary()
+  return (
+    <span className={`badge sync-status ${tone}`} role="status" aria-label="Sync">
+      {text}
+    </span>
+  )
+}
