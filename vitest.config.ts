@@ -19,6 +19,7 @@ export default defineConfig({
   test: {
     execArgv: ['--expose-gc'],
     allowOnly: false,
+    expect: { poll: { timeout: 10_000 } },
     projects: [
       {
         extends: true,

@@ -51,8 +51,7 @@ test(
     app.render(<Todos />)
     await expect.poll(() => page.textContent).toBe('Buy milk')
 
-    const checkbox = page.querySelector<HTMLInputElement>('[type=checkbox]')!
-    checkbox.click()
+    page.querySelector('button')!.click()
     page.querySelector<HTMLInputElement>('[name=text]')!.value = 'Walk the dog'
     page.querySelector('form')!.requestSubmit()
     await expect.poll(() => page.textContent).toBe('Buy milkWalk the dog')
