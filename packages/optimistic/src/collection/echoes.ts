@@ -1,5 +1,5 @@
 import type { Context } from '../context.js'
-import { valueAt } from '../drafts/patches.js'
+import { holds, valueAt } from '../drafts/patches.js'
 import { equal, type Row } from '../drafts/values.js'
 import { isAccepted, shows, type Layer, type Overlay } from './layer.js'
 import type { Table } from './table.js'
@@ -27,14 +27,18 @@ export class Echoes {
       const { edit, phase } = layer
       if (phase === 'unsent') continue
       const patches = edit.type === 'update' ? edit.patches : undefined
-      if (fields && patches && !patches.some(([[field]]) => Object.hasOwn(fields, field!))) continue
+      const same = shows(source, edit)
+      if (fields && patches) {
+        // A partial write speaks only of its fields, and may be one part of the echo.
+        const written = patches.filter(([[field]]) => Object.hasOwn(fields, field!))
+        if (!written.length || (!same && holds(source!, written))) continue
+      }
 
       // The echo of an earlier write holds, in this one's fields, only what was there before it.
       const isEchoOf = (earlier: Layer): boolean =>
         !patches?.some(([path]) =>
           [earlier.sent, previous].every((row) => !equal(valueAt(source, path), valueAt(row, path))),
         )
-      const same = shows(source, edit)
       const contested = !same && !shown.some(isEchoOf)
       // The clock starts again whenever the source moves on, but one that keeps differing cannot put it off.
       if (!contested || !layer.contested) this.#stopTimer(layer)

@@ -1,12 +1,15 @@
 import type { Row } from '../drafts/values.js'
 import type { Key } from '../keys.js'
 
-export type Position = 'start' | 'end'
+/** `'next'` follows the last insert at the start, so that rows inserted together keep their order. */
+export type Position = 'start' | 'next' | 'end'
 
 /** The place of a local insert. */
 interface Slot {
   key: Key
   row?: Row
+  /** At the start, later groups come first. */
+  group: number
   /** The source has the row too. */
   anchored?: boolean
 }
@@ -20,6 +23,7 @@ export class Rows {
   #slots = new Map<Key, Slot>()
   #start = new Set<Slot>()
   #end = new Set<Slot>()
+  #groups = 0
   #size = 0
 
   get size(): number {
@@ -51,9 +55,15 @@ export class Rows {
   /** Gives a local insert a place, unless its key has one. */
   place(key: Key, position?: Position): void {
     if (this.hasPlace(key)) return
-    const slot = { key }
+    const slot = { key, group: position === 'start' ? ++this.#groups : this.#groups }
     this.#slots.set(key, slot)
-    ;(position === 'start' ? this.#start : this.#end).add(slot)
+    ;(!position || position === 'end' ? this.#end : this.#start).add(slot)
+  }
+
+  /** Moves an insert at the end behind all others. */
+  requeue(key: Key): void {
+    const slot = this.#slots.get(key)
+    if (slot && this.#end.delete(slot)) this.#end.add(slot)
   }
 
   /** The source now has this key. It joins the source's rows as soon as that does not move it. */
@@ -110,7 +120,7 @@ export class Rows {
   }
 
   forEach(visit: (row: Row, key: Key) => void): void {
-    for (const { row, key } of [...this.#start].reverse()) if (row) visit(row, key)
+    for (const { row, key } of this.#first()) if (row) visit(row, key)
     this.#body.forEach((row, key) => row && visit(row, key))
     for (const { row, key } of this.#end) if (row) visit(row, key)
   }
@@ -118,11 +128,14 @@ export class Rows {
   #list<V>(body: Iterable<V>, pick: (slot: Slot) => V): V[] {
     const list = [...body]
     return this.#slots.size
-      ? [...this.#start]
+      ? this.#first()
           .map(pick)
-          .reverse()
           .concat(list, [...this.#end].map(pick))
       : list
+  }
+
+  #first(): Slot[] {
+    return [...this.#start].sort((a, b) => b.group - a.group)
   }
 
   #mergeAnchored(): void {

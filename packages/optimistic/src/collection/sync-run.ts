@@ -56,7 +56,7 @@ export function runSync(owner: Registration, adapter: SyncConfig<Row>, run: Run)
         if (nested) throw misuse('begin() was called twice. Call commit() in between')
       },
       write: (message) => void opened('write').messages.push(owner.intake.check(message)),
-      truncate: () => void (opened('truncate').truncate = true),
+      truncate: () => void Object.assign(opened('truncate'), { messages: [], truncate: true }),
       commit(options) {
         const commit = opened('commit')
         commit.cursor = options?.cursor

@@ -189,6 +189,11 @@ export class Table implements Publisher {
     if (layer.phase !== 'gone') this.amend(layer, {})
   }
 
+  requeue(key: Key): void {
+    this.#touch(key)
+    this.#view.requeue(key)
+  }
+
   setFailed(layer: Layer, failed: boolean): void {
     this.#touch(layer.key)
     this.statuses.setFailed(layer, failed)

@@ -58,6 +58,11 @@ export class View {
     this.#rows.place(key, position)
   }
 
+  requeue(key: Key): void {
+    this.#begin()
+    this.#rows.requeue(key)
+  }
+
   anchor(key: Key): void {
     this.#rows.anchor(key)
   }

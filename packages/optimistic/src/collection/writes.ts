@@ -117,7 +117,10 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
             `${where(table.id)}: the key option needs one string, number or bigint for each row.`,
           )
         }
-        inputs.forEach((each, index) => insert(stage, each, keys?.[index], options?.position))
+        const isAtStart = options?.position === 'start'
+        inputs.forEach((each, at) =>
+          insert(stage, each, keys?.[at], isAtStart ? (at ? 'next' : 'start') : undefined),
+        )
       }),
     update: (target: unknown, ...args: unknown[]) =>
       withRecipe(args, (stage, recipe) =>

@@ -1,4 +1,4 @@
-import { applyPatches, diff, surviving } from '../drafts/patches.js'
+import { applyPatches, surviving } from '../drafts/patches.js'
 import { replaceIds } from '../drafts/temp-ids.js'
 import { DependencyError, where } from '../errors.js'
 import { isTempId, type Key } from '../keys.js'
@@ -6,7 +6,7 @@ import { byOrder, type Entry } from './entry.js'
 import { Footprint } from './footprint.js'
 import type { Ledger } from './ledger.js'
 import type { Plan } from './plan.js'
-import { isUnaccepted, mentionsOf, type Op, type TransactionRecord } from './record.js'
+import { isOnRow, isUnaccepted, mentionsOf, undoOf, type Op, type TransactionRecord } from './record.js'
 
 // What one transaction's outcome does to the others. It is stored in the same step as the outcome.
 
@@ -17,10 +17,6 @@ interface Dependent {
   op: Op | undefined
   /** What it would send holds the op's temp id. */
   mentions: boolean
-}
-
-function isOnRow(op: Op, { collectionId, key }: Op): boolean {
-  return op.key === key && op.collectionId === collectionId
 }
 
 /** The source and those after it that name one of the keys, in order. */
@@ -79,8 +75,7 @@ export function afterFailure(plan: Plan, ledger: Ledger, first: Entry): void {
 }
 
 function revert(plan: Plan, ledger: Ledger, source: Entry, failed: Op & { type: 'update' }): void {
-  const base = failed.base ?? failed.original!
-  let undo = diff(applyPatches(base, failed.patches), base)
+  let undo = undoOf(failed)
   for (const { entry, op } of dependentsOf(plan, ledger, source, failed)) {
     if (!undo.length || !op || op.type === 'insert') break
     amend(plan, entry, op, { base: applyPatches(op.base ?? op.original!, undo) })

@@ -53,12 +53,18 @@ export function retry(entry: Entry): Entry {
   }
   engine.assertRunning()
 
-  const group = new Map([[record.id, entry]])
-  for (const other of [...engine.ledger.failed].sort(byOrder)) {
-    if (group.has(other.record.cause?.id ?? '')) group.set(other.record.id, other)
+  const group: Entry[] = []
+  const causes = new Set<unknown>()
+  for (const other of [entry, ...[...engine.ledger.failed].filter((each) => each !== entry).sort(byOrder)]) {
+    const { id, ops, cause } = other.record
+    if (other !== entry && !(cause && (causes.has(cause.id) || causes.has(cause.tempId)))) continue
+    group.push(other)
+    causes.add(id)
+    for (const op of ops) if (op.type === 'insert') causes.add(op.key)
   }
   engine.context.notifier.batch(() => {
-    for (const failed of group.values()) {
+    for (const failed of group) {
+      for (const op of failed.record.ops) engine.registry.collections.get(op.collectionId)?.feed.use()
       dismiss(failed)
       failed.successor = engine.create(again(engine, failed.record))
       engine.submit(failed.successor)

@@ -83,8 +83,13 @@ export class Engine {
   }
 
   create(record: TransactionRecord): Entry {
-    if (record.ops.length || record.version) this.#resolve(record)
     return new Entry(this, record, ++this.#created)
+  }
+
+  /** For a record that another tab, or an earlier page, has stored. */
+  restore(record: TransactionRecord): Entry {
+    this.#resolve(record)
+    return this.create(record)
   }
 
   /** Takes in a transaction that the app has written. Call it inside a batch. */

@@ -33,6 +33,8 @@ export class Entry implements LayerOwner {
   mayBeStored = false
   /** It holds a value that storage cannot take. */
   isUnstorable = false
+  /** It is not stored until a `commit()`, its own or that of an insert that it needs. */
+  awaitsCommit = false
   /** Set while its delay or backoff runs. */
   cancelWait: Cancel | undefined
   /** The debounced transaction that this one is about to become part of. */

@@ -115,7 +115,10 @@ export class Handle implements Transaction {
     return Promise.resolve().then(async () => {
       const entry = this.#entry
       const parts = [entry, ...(entry.joiners ?? [])]
-      if (!parts.every((part) => part.isSaved)) await entry.engine.outbox.idle
+      const { outbox } = entry.engine
+      if (!parts.every((part) => part.isSaved)) await outbox.idle
+      while (entry.awaitsCommit && entry.isListed && !outbox.isBroken && !outbox.isClosed)
+        await outbox.nextStep()
       return parts.every((part) => part.isSaved)
     })
   }

@@ -23,15 +23,16 @@ const REST_MS = 15_000
 export class Outbox {
   isLoaded = false
   isBroken = false
+  isClosed = false
 
   #commands: Command[] = []
-  #serial = new Serial(() => this.#step())
+  #serial = new Serial(() => this.#step().then(() => this.#release()))
   #replica: Replica
   #channel: { hint(): void; close: Cancel } | undefined
   #cancelBeat: Cancel | undefined
   #mustBeat = false
   #cancelRest: Cancel | undefined
-  #isClosed = false
+  #afterStep: (() => void)[] = []
   #engine: Engine
 
   constructor(engine: Engine) {
@@ -42,6 +43,11 @@ export class Outbox {
   /** Resolves when the steps asked for so far are over. */
   get idle(): Promise<void> {
     return this.#serial.idle
+  }
+
+  /** Resolves after the next step, without asking for one. */
+  nextStep(): Promise<void> {
+    return new Promise((resolve) => this.#afterStep.push(resolve))
   }
 
   /** Starts to listen to other tabs. */
@@ -87,8 +93,9 @@ export class Outbox {
   /** With `flush`, takes a last step, which stores what is new and frees this tab's claims. */
   async close(flush: boolean): Promise<void> {
     if (flush) await this.wake()
-    this.#isClosed = true
+    this.isClosed = true
     await this.idle
+    this.#release()
     this.#cancelBeat?.()
     this.#cancelRest?.()
     this.#channel?.close()
@@ -97,13 +104,13 @@ export class Outbox {
 
   async #step(): Promise<void> {
     const { sender, ledger, tabs, access } = this.#engine
-    if (this.#isClosed) return this.#serial.takeStock()
+    if (this.isClosed) return this.#serial.takeStock()
     if (this.#cancelRest || !(await this.#stepInStorage())) {
       this.#serial.takeStock()
-      if (!this.#isClosed) this.applyInMemory(this.#plan(false, this.#commands.splice(0)), false)
+      if (!this.isClosed) this.applyInMemory(this.#plan(false, this.#commands.splice(0)), false)
     }
     this.isLoaded = true
-    if (this.#isClosed) return
+    if (this.isClosed) return
     if (sender.ready().length) void this.wake()
 
     const isMine = ({ record }: Entry): boolean => record.claim === tabs.id || record.reservedBy === tabs.id
@@ -118,7 +125,7 @@ export class Outbox {
   /** Whether it worked. */
   async #stepInStorage(): Promise<boolean> {
     const { access, context } = this.#engine
-    for (let failures = 0; !this.#isClosed;) {
+    for (let failures = 0; !this.isClosed;) {
       let step: Step | undefined
       try {
         await exchangeInTime(access, OUTBOX_SHELF, this.#replica.since, (entries) => {
@@ -146,7 +153,7 @@ export class Outbox {
   /** `undefined` if the exchange must be made again, or not at all. */
   #decide(entries: StoredEntry[]): Step | undefined {
     const replica = this.#replica
-    if (this.#isClosed) return undefined
+    if (this.isClosed) return undefined
     const outcome = replica.read(entries)
     if (outcome === 'cleared') this.#engine.onCleared()
     if (outcome !== 'done') return undefined
@@ -188,6 +195,10 @@ export class Outbox {
       for (const effect of plan.effects) effect()
       for (const entry of plan.failures) this.#engine.report(entry, entry.record.error)
     })
+  }
+
+  #release(): void {
+    for (const resolve of this.#afterStep.splice(0)) resolve()
   }
 
   #beat(): void {

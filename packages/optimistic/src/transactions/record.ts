@@ -1,5 +1,5 @@
 import type { Edit } from '../collection/layer.js'
-import { applyPatches, diff, mergePatches } from '../drafts/patches.js'
+import { applyPatches, diff, mergePatches, type Patch } from '../drafts/patches.js'
 import { contains, getField, type Row } from '../drafts/values.js'
 import { isKey, isTempId, type Key } from '../keys.js'
 import type { Order } from './handlers.js'
@@ -111,6 +111,15 @@ export function rowToSend(op: Op, base = op.base ?? op.original): Row {
   return op.type === 'insert' ? op.row : op.type === 'update' ? applyPatches(base!, op.patches) : base!
 }
 
+/** The patches that take an update's changes out of a later row. */
+export function undoOf(op: Op & { type: 'update' }): Patch[] {
+  return diff(rowToSend(op), op.base ?? op.original!)
+}
+
+export function isOnRow(op: Op, { collectionId, key }: Op): boolean {
+  return op.key === key && op.collectionId === collectionId
+}
+
 /** The op as it shows: the server's values replace the optimistic ones. */
 export function editOf(op: Op): Edit {
   if (!op.confirmed || op.type === 'delete') return op
@@ -121,7 +130,7 @@ export function editOf(op: Op): Edit {
 /** The ops with the updates of a debounced write folded in. */
 export function foldOps(ops: readonly Op[], updates: readonly Op[]): Op[] {
   return ops.map((op) => {
-    const update = updates.find(({ key, collectionId }) => key === op.key && collectionId === op.collectionId)
+    const update = updates.find((each) => isOnRow(each, op))
     if (update?.type !== 'update' || op.type === 'delete') return op
     const metadata = update.metadata ?? op.metadata
     return op.type === 'insert'

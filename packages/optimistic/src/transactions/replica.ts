@@ -35,7 +35,7 @@ export class Replica {
 
   /** Takes in what has changed. `'again'` asks for another read, of everything. */
   read(entries: StoredEntry[]): 'done' | 'again' | 'cleared' {
-    const { tabs, ledger } = this.#engine
+    const { tabs, ledger, context, registry } = this.#engine
     const head = readHead(entries)
     if (this.#hasRead && head?.cleared && head.cleared !== this.#head?.cleared) return 'cleared'
     const wasErased = !!this.#head?.epoch && head?.epoch !== this.#head.epoch
@@ -63,7 +63,15 @@ export class Replica {
     this.#hasRead = true
     this.since = head?.revision ?? 0
     tabs.observe(this.#head.tabs)
-    if (news.size) ledger.adoptAll(news)
+    if (!news.size) return 'done'
+    context.notifier.batch(() => {
+      ledger.adoptAll(news)
+      // What this tab has written meanwhile comes after them, on screen too.
+      for (const { sequence, record } of this.dirty.values()) {
+        if (sequence !== undefined) continue
+        for (const op of record.ops) if (op.type === 'insert') registry.table(op.collectionId).requeue(op.key)
+      }
+    })
     return 'done'
   }
 
@@ -160,7 +168,7 @@ export class Replica {
     const { ledger } = this.#engine
     const known = this.dirty.get(record.id) ?? ledger.get(record.id)
     if (!known && record.ended) return
-    const entry = known ?? this.#engine.create(record)
+    const entry = known ?? this.#engine.restore(record)
     if (known && known.sequence !== sequence) [ledger.open, ledger.listed].forEach((queue) => queue.unsort())
     entry.sequence = sequence
     const isDirty = this.dirty.has(record.id)

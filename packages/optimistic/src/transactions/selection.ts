@@ -1,11 +1,13 @@
-import { isTempId } from '../keys.js'
+import { applyPatches } from '../drafts/patches.js'
+import { isTempId, type Key } from '../keys.js'
+import { MultiMap } from '../multi-map.js'
 import { storageError } from '../storage/codec.js'
 import type { Engine } from './engine.js'
 import { byOrder, type Entry } from './entry.js'
 import { Footprint } from './footprint.js'
 import type { Plan } from './plan.js'
 import { encodeRecord } from './record-format.js'
-import { isOpen, isUnaccepted, type TransactionRecord } from './record.js'
+import { isOnRow, isOpen, isUnaccepted, undoOf, type Op, type TransactionRecord } from './record.js'
 
 /** What one step stores. */
 export interface Selection {
@@ -22,6 +24,7 @@ export function select(engine: Engine, plan: Plan, dirty: Iterable<Entry>, lastS
   const { tabs, ledger, codec } = engine
   const selection: Selection = { sequences: new Map(), puts: new Map(), ends: new Map(), kept: new Set() }
   const [unstored, unstoredInserts] = [new Footprint(), new Footprint()]
+  const uncommitted = new MultiMap<Key, Op & { type: 'update' }>()
   let hasUnstored = false
   let holdsUpAll = false
 
@@ -34,14 +37,26 @@ export function select(engine: Engine, plan: Plan, dirty: Iterable<Entry>, lastS
       if (index < record.done && !op.unresolved) return
       unstored.add(op)
       if (op.type === 'insert') unstoredInserts.add(op)
+      if (op.type === 'update' && entry.awaitsCommit) uncommitted.add(op.key, op)
     })
+  }
+
+  /** If this tab dies, the updates that wait for a commit die too, and must not live on in later rows. */
+  function withoutUncommitted(op: Op): Op {
+    const earlier = op.original ? [...uncommitted.get(op.key)].filter((each) => isOnRow(each, op)) : []
+    if (!earlier.length) return op
+    return {
+      ...op,
+      base: earlier.reduceRight((row, each) => applyPatches(row, undoOf(each)), op.base ?? op.original!),
+    }
   }
 
   function put(entry: Entry): void {
     const record = plan.get(entry)
     try {
       const sequence = entry.sequence ?? selection.sequences.get(entry)!
-      selection.puts.set(entry, encodeRecord({ ...record, sequence }, codec, entry.isStored))
+      const ops = hasUnstored ? record.ops.map(withoutUncommitted) : record.ops
+      selection.puts.set(entry, encodeRecord({ ...record, sequence, ops }, codec, entry.isStored))
     } catch (error) {
       entry.isUnstorable = true
       keep(entry, record)
@@ -57,9 +72,10 @@ export function select(engine: Engine, plan: Plan, dirty: Iterable<Entry>, lastS
     }
     if (entry.sequence === undefined)
       selection.sequences.set(entry, lastSequence + selection.sequences.size + 1)
-    const isHeldBack = entry.isLocal || record.wait?.ms === Infinity
     const lacksInsert = hasUnstored && isUnaccepted(record) && unstoredInserts.blocks(record, isTempId)
-    if (entry.isUnstorable || (!entry.isStored && (isHeldBack || lacksInsert))) {
+    const isHeldBack = !entry.isStored && (record.wait?.ms === Infinity || lacksInsert)
+    entry.awaitsCommit = isHeldBack && !entry.isLocal && !(lacksInsert && holdsUpAll)
+    if (entry.isUnstorable || entry.isLocal || isHeldBack) {
       keep(entry, record)
       continue
     }
