@@ -3,10 +3,11 @@ import { equal, type Row } from '../drafts/values.js'
 import { where } from '../errors.js'
 import type { Key } from '../keys.js'
 import {
-  entryKey,
   inOrder,
   ORDER_KEY,
+  PAGE_ROWS,
   readCache,
+  spentPages,
   type CacheContents,
   type CachedRow,
   type CacheHead,
@@ -18,7 +19,8 @@ import { headEntry, isHead, noWrites, type StoredEntry, type StoreWrites } from 
 import type { Layer } from './layer.js'
 import type { Registration } from './registration.js'
 
-const REMEMBERED_DELETES = 200
+/** A sweep reads everything, so it waits for this many new pages, plus twice what the rows would fill. */
+const SWEEP_PAGES = 100
 
 /**
  * Stores a collection's source rows with their cursor (rule O8). Each write leaves exactly this tab's rows:
@@ -32,6 +34,7 @@ export class Cache {
   #vetted = false
   #state: 'loading' | 'open' | 'closed' = 'loading'
   #failing = false
+  #unswept = 0
 
   #dirty = new Set<Key>()
   #reordered = false
@@ -62,7 +65,6 @@ export class Cache {
     await this.#exchange((entries) => {
       contents = readCache(entries, context.options.codec)
       if (contents.head?.version === this.#version) return noWrites()
-      contents.rows.clear()
       contents.head = this.#blankHead()
       return { put: [this.#seal(contents.head)], delete: entries.filter((e) => !isHead(e)).map((e) => e.key) }
     })
@@ -126,6 +128,7 @@ export class Cache {
     // The rows are not news, to the cache or to the layers over them.
     this.#state = 'closed'
     for (const { key, row, raw, rank = 0 } of inOrder(contents)) {
+      if (!row) continue
       if (rank > (order?.rank ?? 0)) this.#ranks.set(key, rank)
       const value = table.sourceOf(key) ? undefined : raw ? intake.restore(key, row) : row
       if (value) table.restore(key, value)
@@ -156,14 +159,17 @@ export class Cache {
       this.#serial.takeStock()
       if (this.#state !== 'open') return noWrites()
       const contents = readCache(entries, this.#owner.context.options.codec)
-      const realigned = this.#realign(contents.head)
+      const realigned = this.#realign(contents)
       if (realigned) return realigned
       waiters = this.#waiters.splice(0)
       ;[dirty, this.#dirty] = [this.#dirty, dirty]
       return this.#changes(contents, contents.head!, dirty)
     })
 
-    if (written) return waiters?.forEach((callback) => callback())
+    if (written) {
+      waiters?.forEach((callback) => callback())
+      return waiters && this.#sweep()
+    }
     if (!waiters) return this.#serial.takeStock()
     // What is on disk is no longer known, so the next write compares everything.
     this.#since = 0
@@ -173,7 +179,7 @@ export class Cache {
   }
 
   /** The writes to make in place of this tab's changes, if the shelf is not as it was left. */
-  #realign(head: CacheHead | undefined): StoreWrites | undefined {
+  #realign({ head, unreadable }: CacheContents): StoreWrites | undefined {
     if (head && head.version !== this.#version) {
       // A tab with another version of the app has taken the cache over.
       this.close()
@@ -181,7 +187,8 @@ export class Cache {
       return noWrites()
     }
     const isSame = head && head.generation === this.#generation
-    if (isSame && !(this.#since && this.#since < head.floor)) return undefined
+    const hasMissed = isSame && this.#owner.feed.adapter && (this.#since < head.floor || unreadable.size)
+    if (isSame && !(this.#since && hasMissed)) return undefined
     const next = head ?? this.#blankHead()
     this.#generation = next.generation
     this.#since = 0
@@ -192,18 +199,15 @@ export class Cache {
 
   #changes(theirs: CacheContents, head: CacheHead, dirty: Set<Key>): StoreWrites {
     const { table, intake, feed, context } = this.#owner
-    const revision = head.revision + 1
+    // Pages may have outlived a damaged head.
+    const revision = Math.max(head.revision, theirs.pages.at(-1)?.revision ?? 0) + 1
     const writes = noWrites()
-    const deleted = [...head.deleted]
     const put = (key: string, value: unknown): unknown =>
       writes.put.push({ key, revision, value: seal(value, context.options.codec) })
 
     const keys = new Set(this.#since ? dirty : [...dirty, ...table.sourceKeys()])
     // Without an adapter there is no one truth to restore, and other tabs' rows are theirs to keep.
-    if (feed.adapter) {
-      for (const key of theirs.rows.keys()) keys.add(key)
-      for (const [key, at] of head.deleted) if (at > this.#since) keys.add(key)
-    }
+    if (feed.adapter) for (const key of theirs.rows.keys()) keys.add(key)
 
     this.#rank = Math.max(this.#rank, head.rank)
     this.#order = theirs.order?.keys ?? (this.#since ? this.#order : [])
@@ -215,32 +219,41 @@ export class Cache {
       this.#reordered = false
     }
 
+    const changed: CachedRow[] = []
     for (const key of keys) {
-      const row = table.sourceOf(key)
-      const raw = intake.rawOf(key)
-      if (!row) {
-        writes.delete.push(entryKey(key))
-        if (dirty.has(key) || theirs.rows.has(key)) deleted.push([key, revision])
-      } else if (!equal(theirs.rows.get(key)?.row, raw ?? row)) {
-        const cached: CachedRow = { key, row: raw ?? row }
-        if (raw) cached.raw = true
-        if (this.#ranks.has(key)) cached.rank = this.#ranks.get(key)
-        put(entryKey(key), cached)
-      }
+      const source = table.sourceOf(key)
+      const raw = source && intake.rawOf(key)
+      const cached: CachedRow = { key, row: raw ?? source }
+      const stored = theirs.rows.get(key)
+      if ((stored || !this.#since) && equal(stored?.row, cached.row)) continue
+      if (raw) cached.raw = true
+      if (this.#ranks.has(key)) cached.rank = this.#ranks.get(key)
+      changed.push(cached)
     }
-    if (theirs.unreadable.size) {
-      const touched = new Set([...writes.put.map(({ key }) => key), ...writes.delete])
-      writes.delete.push(...[...theirs.unreadable.keys()].filter((key) => !touched.has(key)))
+    this.#unswept = head.unswept
+    for (let at = 0; at < changed.length; at += PAGE_ROWS) {
+      put(`${revision}.${at}`, changed.slice(at, at + PAGE_ROWS))
+      this.#unswept++
     }
 
-    const forgotten = deleted.splice(0, deleted.length - REMEMBERED_DELETES)
-    const floor = forgotten.at(-1)?.[1] ?? head.floor
-    const heard = this.#heardNow()
-    writes.put.push(
-      this.#seal({ ...head, revision, cursor: feed.cursor, rank: this.#rank, deleted, floor, heard }),
-    )
+    const news = { cursor: feed.cursor, rank: this.#rank, unswept: this.#unswept, heard: this.#heardNow() }
+    writes.put.push(this.#seal({ ...head, ...news, revision }))
+    writes.delete = [...theirs.unreadable.keys()].filter((key) => !writes.put.some((entry) => entry.key === key))
     this.#since = revision
     return writes
+  }
+
+  async #sweep(): Promise<void> {
+    const { table, context } = this.#owner
+    if (this.#unswept < SWEEP_PAGES + (2 * table.view.size) / PAGE_ROWS) return
+    await this.#exchange((entries) => {
+      const contents = readCache(entries, context.options.codec)
+      const { head } = contents
+      if (!head || head.generation !== this.#generation) return noWrites()
+      const spent = spentPages(contents)
+      const floor = Math.max(head.floor, spent.at(-1)?.revision ?? 0)
+      return { put: [this.#seal({ ...head, unswept: 0, floor })], delete: spent.map(({ key }) => key) }
+    }, 0)
   }
 
   #heardNow(): CacheHead['heard'] {
@@ -252,7 +265,7 @@ export class Cache {
 
   #blankHead(): CacheHead {
     const generation = this.#owner.context.platform.randomId()
-    return { version: this.#version, generation, revision: 0, rank: 0, deleted: [], floor: 0, heard: [] }
+    return { version: this.#version, generation, revision: 0, rank: 0, unswept: 0, floor: 0, heard: [] }
   }
 
   #seal(head: CacheHead): StoredEntry {
@@ -260,10 +273,10 @@ export class Cache {
   }
 
   /** Whether it worked. A run of failures is reported once. */
-  async #exchange(decide: (entries: StoredEntry[]) => StoreWrites): Promise<boolean> {
+  async #exchange(decide: (entries: StoredEntry[]) => StoreWrites, since = this.#since): Promise<boolean> {
     const { table } = this.#owner
     try {
-      await exchangeInTime(this.#access, `cache:${table.id}`, this.#since, decide)
+      await exchangeInTime(this.#access, `cache:${table.id}`, since, decide)
       this.#failing = false
     } catch (error) {
       if (!this.#failing) this.#owner.report(storageError(`${where(table.id)} cannot be cached`, error))

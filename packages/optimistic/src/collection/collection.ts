@@ -6,7 +6,7 @@ import type { Transaction, WriteOptions } from '../transactions/transaction.js'
 import type { Registration } from './registration.js'
 import type { Source } from './source.js'
 import type { RowStatus } from './statuses.js'
-import type { SyncMessage } from './sync.js'
+import type { SyncConfig, SyncMessage } from './sync.js'
 import { createWrites, keyOfTarget, type Transact } from './writes.js'
 
 /** The options of `insert`. */
@@ -28,6 +28,8 @@ export interface Collection<T = unknown, In = T> extends Source<T> {
   readonly id: string
   readonly size: number
   readonly client: Client
+  /** The adapter that it runs: that of its first config. */
+  readonly sync: SyncConfig<T> | undefined
   /** The rows by key. Like `data`, a snapshot that is built when read. */
   readonly state: ReadonlyMap<Key, T>
   /** The row's key now. A row object from an earlier render works too. */
@@ -61,13 +63,14 @@ export function createFacade(owner: Registration, client: Client, transact: Tran
     feed.use()
     return () => {
       remove()
-      feed.scheduleGc()
+      feed.review()
     }
   }
 
   return {
     id: table.id,
     client,
+    sync: feed.adapter,
     get data() {
       return table.view.data
     },

@@ -5,6 +5,7 @@ import type { Registration } from './registration.js'
 import type { SourceStatus } from './source.js'
 import { runSync, type Commit } from './sync-run.js'
 import type { SyncConfig } from './sync.js'
+import { Usage } from './usage.js'
 
 const DEFAULT_GC_MS = 5 * 60_000
 
@@ -19,6 +20,7 @@ export class Feed {
   #run: AbortController | undefined
   #preload: { promise: Promise<void>; resolve(): void; reject(error: unknown): void } | undefined
   #cancelGc: Cancel | undefined
+  #usage: Usage
   #owner: Registration
 
   constructor(
@@ -26,11 +28,12 @@ export class Feed {
     readonly adapter: SyncConfig<Row> | undefined,
   ) {
     this.#owner = owner
+    this.#usage = new Usage(owner)
     owner.table.isLoaded = !adapter && !owner.config.cache
     if (owner.table.isLoaded) this.status = 'ready'
     owner.table.hooks = {
       sourceChanged: (key, row, previous) => this.cache?.mark(key, row, previous),
-      settled: () => this.scheduleGc(),
+      settled: () => this.review(),
     }
   }
 
@@ -38,17 +41,20 @@ export class Feed {
   use(): void {
     this.#cancelGc?.()
     this.#cancelGc = undefined
-    if (this.status === 'idle' && !this.#owner.context.stopped) this.#start()
+    if (this.#owner.context.stopped) return
+    this.#usage.set(true)
+    if (this.status === 'idle') this.#start()
   }
 
   async preload(): Promise<void> {
     const { context } = this.#owner
     if (context.stopped) throw this.#owner.stoppedError()
-    if (this.status === 'error') this.#start()
-    else this.use()
+    const hadFailed = this.status === 'error'
+    this.use()
+    if (hadFailed && this.status === 'error') this.#start()
+    if (this.status !== 'loading') this.review()
     if (this.status === 'error') throw this.error
-    this.scheduleGc()
-    if (this.status !== 'ready') {
+    if (this.status === 'loading') {
       if (!this.#preload) {
         let handlers!: { resolve(): void; reject(error: unknown): void }
         const promise = new Promise<void>((resolve, reject) => (handlers = { resolve, reject }))
@@ -59,8 +65,10 @@ export class Feed {
     await context.ready
   }
 
-  scheduleGc(): void {
+  /** Notes whether the collection is still in use and, if not, sets the time for its end. */
+  review(): void {
     if (this.#cancelGc || !this.#isUnused) return
+    this.#usage.set(false)
     const { context, config } = this.#owner
     const collect = (): void => {
       this.#cancelGc = undefined
@@ -74,6 +82,7 @@ export class Feed {
     this.#cancelGc?.()
     this.#cancelGc = undefined
     this.#run?.abort()
+    this.#usage.set(false)
     this.#preload?.reject(this.#owner.stoppedError())
     this.#preload = undefined
   }
@@ -136,7 +145,7 @@ export class Feed {
       })
     }
     const fail = (error: unknown): void => this.#setStatus('error', error)
-    runSync(this.#owner, this.adapter, { cursor: this.cursor, signal, commit, fail })
+    runSync(this.#owner, this.adapter, { cursor: this.cursor, signal, commit, fail, usage: this.#usage })
   }
 
   #setStatus(status: SourceStatus, error?: unknown): void {

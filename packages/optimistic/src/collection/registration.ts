@@ -2,7 +2,6 @@ import type { Client } from '../client/client.js'
 import type { Context } from '../context.js'
 import type { Row } from '../drafts/values.js'
 import { stoppedError, type SanguineError } from '../errors.js'
-import type { Transaction } from '../transactions/transaction.js'
 import { createFacade, type Collection } from './collection.js'
 import type { CollectionConfig } from './config.js'
 import { Feed } from './feed.js'
@@ -36,8 +35,17 @@ export class Registration {
     this.table.isLocal = !this.feed.adapter && !config.mutationFn
   }
 
-  report(error: unknown, transaction?: Transaction): void {
-    this.context.report(error, this.config.onError, transaction)
+  report(error: unknown): void {
+    this.context.report(error, this.config.onError)
+  }
+
+  /** Runs an adapter's callback. What it throws is reported. */
+  guard<R>(callback: () => R): R | undefined {
+    try {
+      return callback()
+    } catch (error) {
+      return void this.report(error)
+    }
   }
 
   stoppedError(): SanguineError {

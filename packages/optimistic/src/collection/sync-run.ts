@@ -3,6 +3,7 @@ import { SanguineError, where } from '../errors.js'
 import type { Incoming } from './intake.js'
 import type { Registration } from './registration.js'
 import type { SyncConfig } from './sync.js'
+import type { Usage } from './usage.js'
 
 /** What an adapter has written between `begin` and `commit`. */
 export interface Commit {
@@ -16,6 +17,7 @@ interface Run {
   signal: AbortSignal
   commit(commit: Commit): void
   fail(error: unknown): void
+  usage: Usage
 }
 
 /** Runs an adapter until the signal aborts. What it does after that is ignored. */
@@ -35,20 +37,13 @@ export function runSync(owner: Registration, adapter: SyncConfig<Row>, run: Run)
     if (!signal.aborted) run.fail(error)
   }
 
-  function stop(cleanUp: () => void): void {
-    try {
-      cleanUp()
-    } catch (error) {
-      owner.report(error)
-    }
-  }
-
   try {
     const result = adapter.sync({
       collection: owner.collection,
       cursor: run.cursor,
       signal,
       fail,
+      whileInUse: (start) => run.usage.add(start, signal),
       begin() {
         const nested = open
         // Dropping both lets an adapter that threw in mid-commit go on afterwards.
@@ -65,8 +60,8 @@ export function runSync(owner: Registration, adapter: SyncConfig<Row>, run: Run)
       },
     })
     if (typeof result !== 'function') result?.then?.(undefined, fail)
-    else if (signal.aborted) stop(result)
-    else signal.addEventListener('abort', () => stop(result))
+    else if (signal.aborted) owner.guard(result)
+    else signal.addEventListener('abort', () => owner.guard(result))
   } catch (error) {
     fail(error)
   }

@@ -21,6 +21,11 @@ export interface SyncParams<T> {
   commit(options?: { cursor?: unknown }): void
   /** Sets the status to `'error'`, until the next commit. The rows stay. */
   fail(error: unknown): void
+  /**
+   * Calls `start` each time the collection comes into use (a listener, a preload or an open transaction),
+   * and what it returns each time that ends. For work that should not go on until `gcTime`, such as polling.
+   */
+  whileInUse(start: () => () => void): void
   /** The cursor that came with the rows the collection starts from, if any. */
   cursor: unknown
   /** Aborted when the collection stops its sync. */

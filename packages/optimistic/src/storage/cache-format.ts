@@ -3,6 +3,13 @@ import { isKey, type Key } from '../keys.js'
 import { isNewer, storageError, unseal, type Codec } from './codec.js'
 import { isHead, type StoredEntry } from './store.js'
 
+// A shelf holds a head, an order and pages. Each write adds pages of the rows that changed, as IndexedDB
+// charges far more for an entry than for its size. A page never changes: the newest word on a key holds,
+// and a sweep deletes the pages that have nothing left to say.
+
+/** More would load faster, but one row that never changes keeps its whole page. */
+export const PAGE_ROWS = 64
+
 /** Written with every change to a collection's cache. */
 export interface CacheHead {
   /** The app's `cache.version`. */
@@ -14,8 +21,9 @@ export interface CacheHead {
   cursor?: unknown
   /** The highest rank given out. */
   rank: number
-  /** Recently deleted keys, for other tabs. One that last looked before `floor` must compare all rows. */
-  deleted: [key: Key, revision: number][]
+  /** The pages written since the last sweep. */
+  unswept: number
+  /** The newest revision swept. A tab that last looked before it may have missed a delete. */
   floor: number
   /** Stored transactions that these rows already answer, each with the key in question. */
   heard: [transactionId: string, key: Key][]
@@ -23,7 +31,8 @@ export interface CacheHead {
 
 export interface CachedRow {
   key: Key
-  row: Row
+  /** Absent if it was deleted. */
+  row?: Row
   /** The row has yet to pass the schema. */
   raw?: boolean
   /** Orders the rows that came after `CachedOrder` was written. */
@@ -38,14 +47,18 @@ export interface CachedOrder {
 
 export const ORDER_KEY = 'order'
 
-/** IndexedDB takes no bigint as a key, and `1` is not `'1'`. */
-export function entryKey(key: Key): string {
-  return `${(typeof key)[0]}:${key}`
+interface Page {
+  key: string
+  revision: number
+  rows: CachedRow[]
 }
 
 export interface CacheContents {
   head?: CacheHead
   order?: CachedOrder
+  /** Oldest first. */
+  pages: Page[]
+  /** The newest word on each key. */
   rows: Map<Key, CachedRow>
   /** The keys of entries that could not be read, and why. */
   unreadable: Map<string, unknown>
@@ -53,32 +66,48 @@ export interface CacheContents {
 
 /** Throws if the cache is from a newer version. */
 export function readCache(entries: StoredEntry[], codec: Codec | undefined): CacheContents {
-  const contents: CacheContents = { rows: new Map(), unreadable: new Map() }
+  const contents: CacheContents = { pages: [], rows: new Map(), unreadable: new Map() }
   for (const entry of entries) {
+    const { key, revision } = entry
     try {
-      const value = unseal(entry.value, codec) as CacheHead & CachedOrder & CachedRow
-      if (isHead(entry) && value.revision >= 0 && value.deleted.length >= 0 && value.heard.length >= 0) {
-        contents.head = value
-      } else if (entry.key === ORDER_KEY && Array.isArray(value.keys)) contents.order = value
-      else if (isKey(value.key) && typeof value.row === 'object' && value.row)
-        contents.rows.set(value.key, value)
+      const value = unseal(entry.value, codec) as CacheHead & CachedOrder & CachedRow[]
+      if (isHead(entry) && value.revision >= 0 && value.heard.length >= 0) contents.head = value
+      else if (key === ORDER_KEY && Array.isArray(value.keys)) contents.order = value
+      else if (value.every(isCachedRow)) contents.pages.push({ key, revision, rows: value })
       else throw 'it is damaged'
     } catch (error) {
       if (isNewer(entry.value)) throw error
-      contents.unreadable.set(
-        entry.key,
-        storageError(`The cached entry "${entry.key}" cannot be read`, error),
-      )
+      contents.unreadable.set(key, storageError(`The cached entry "${key}" cannot be read`, error))
     }
+  }
+  for (const page of contents.pages.sort((a, b) => a.revision - b.revision)) {
+    for (const cached of page.rows) contents.rows.set(cached.key, cached)
   }
   return contents
 }
 
-/** The rows in the source's order. */
+function isCachedRow({ key, row }: CachedRow): boolean {
+  return isKey(key) && (!row || typeof row === 'object')
+}
+
+/** Of a whole shelf, the pages that hold no current row, and no delete that hides a row in a page that stays. */
+export function spentPages({ pages, rows }: CacheContents): Page[] {
+  const hidden = new Set<Key>()
+  return pages.filter((page) => {
+    const isNeeded = page.rows.some((each) => rows.get(each.key) === each && (each.row || hidden.has(each.key)))
+    if (isNeeded) for (const { key, row } of page.rows) if (row && !rows.get(key)!.row) hidden.add(key)
+    return !isNeeded
+  })
+}
+
+/** The rows in the source's order. Takes them out of the contents. */
 export function inOrder({ rows, order = { keys: [], rank: 0 } }: CacheContents): CachedRow[] {
-  const listed = order.keys.flatMap((key) => rows.get(key) ?? []).filter(({ rank = 0 }) => rank <= order.rank)
+  const listed: CachedRow[] = []
+  for (const key of order.keys) {
+    const cached = rows.get(key)
+    if (cached && !(cached.rank! > order.rank)) listed.push(cached)
+  }
   if (listed.length === rows.size) return listed
-  const placed = new Set(listed)
-  const later = [...rows.values()].filter((row) => !placed.has(row))
-  return listed.concat(later.sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0)))
+  for (const { key } of listed) rows.delete(key)
+  return listed.concat([...rows.values()].sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0)))
 }

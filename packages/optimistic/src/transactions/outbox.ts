@@ -135,7 +135,7 @@ export class Outbox {
       } catch (error) {
         if (error instanceof StoreTimeout) {
           for (const entry of step?.puts ?? []) entry.mayBeStored = true
-          this.#rest(error.settled)
+          this.#rest(error)
         } else if (++failures < TRIES && (error as Error | undefined)?.name !== 'QuotaExceededError') continue
         if (!this.isBroken)
           context.report(storageError('Writes go on from memory, as storage is out of order', error))
@@ -207,16 +207,21 @@ export class Outbox {
     void this.wake()
   }
 
-  #rest(settled: Promise<unknown>): void {
+  /** Steps go on in memory until the store answers again. Asking it holds up none of them. */
+  #rest({ settled }: StoreTimeout): void {
+    const { access } = this.#engine
     const end = (): void => {
       this.#cancelRest?.()
       this.#cancelRest = undefined
       void this.wake()
     }
-    const { platform, store, name } = this.#engine.access
-    // The next try gets a new connection.
-    store.close?.(name)
-    this.#cancelRest = platform.after(REST_MS, end, true)
+    const ask = (): void => {
+      access.store.close?.(access.name)
+      exchangeInTime(access, OUTBOX_SHELF, this.#replica.since, noWrites).then(end, (error) =>
+        error instanceof StoreTimeout && this.#cancelRest ? this.#rest(error) : end(),
+      )
+    }
+    if (!this.isClosed) this.#cancelRest = access.platform.after(REST_MS, ask, true)
     void settled.then(end)
   }
 
