@@ -185,3 +185,38 @@ test('defineAction returns its argument, for use with any client', async () => {
   await Promise.all(clients.map((client, index) => client.action(config)(index).completed))
   expect(clients.map((client) => client.collection(local).data)).toEqual([[row(0)], [row(1)]])
 })
+
+test('an action can write local state, which stays once it is accepted and goes if it is refused', async () => {
+  const { client, add, server } = await setup()
+  const recent = add('recent', [], { sync: undefined, mutationFn: undefined }).collection
+  const visit = client.action({
+    name: 'visit',
+    apply: (id: number) => void recent.insert(row(id)),
+    persist: server.persist,
+  })
+  visit(1)
+  visit(2)
+  recent.update(1, (draft) => draft.a++)
+  await server.accept()
+  await server.refuse()
+  await advance(5000)
+  expect(recent.data).toEqual([row(1, { a: 1 })])
+})
+
+test('V7: an action inside transact is sent or refused, never dropped in silence', async () => {
+  const { client, server } = await setup()
+  const ping = client.action({ name: 'ping', apply() {}, persist: server.persist })
+  const outcome = (async () => void client.transact(() => void ping()))().then(server.sent, (error) => error)
+  expect(await outcome).toBeOneOf([[expect.any(String)], expect.any(SanguineError)])
+})
+
+test("K3: an action's unconfirmed insert is matched by values, for a later action too", async () => {
+  const { client, ledger, move, server } = await withAction()
+  const id = tempId()
+  move({ id, amount: 5 })
+  client.action({ name: 'share', apply() {}, persist: server.persist })({ id })
+  await server.accept()
+  ledger.source.insert({ id: 7, amount: 5 })
+  await advance(1000)
+  expect([ledger.collection.data, server.request(1).args]).toEqual([[{ id: 7, amount: 5 }], { id: 7 }])
+})

@@ -181,6 +181,16 @@ describe.each(STORES)('%s', (store) => {
     expect(after.todos.data.map(({ a }) => a)).toEqual([1, 1])
   })
 
+  test('O8: local state can be cached', async () => {
+    const { todos, edit, reload } = await reloadable(store, {
+      config: { ...config, sync: undefined, mutationFn: undefined },
+    })
+    todos.insert([row(1), row(2)])
+    edit(1, { a: 1 })
+    todos.delete(2)
+    expect((await reload()).todos.data).toEqual([row(1, { a: 1 })])
+  })
+
   test('O8, L2: a collection that was freed restarts from its cache', async () => {
     const { client, add } = await reloadable(store)
     const { source, seen, collection } = add('notes', null, { ...config, gcTime: 100 })

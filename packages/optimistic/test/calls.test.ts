@@ -144,11 +144,10 @@ describe('source messages', () => {
     expect(todos.size).toBe(0)
   })
 
-  test('messages apply in order, and truncate drops those before it', async () => {
+  test('messages apply in order, and after truncate they are all the rows', async () => {
     const { todos, source } = await setup()
     const { begin, write, truncate, commit } = source.params()
     begin()
-    write({ type: 'insert', value: row(2) })
     truncate()
     write({ type: 'insert', value: row(3) })
     write({ type: 'update', key: 3, value: { a: 1 } })

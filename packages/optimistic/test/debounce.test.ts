@@ -162,3 +162,28 @@ test('S7, V7: a keystroke that throws leaves the transaction as it was', async (
   await advance(300)
   expect(server.request(0).mutations[0]?.changes).toEqual({ a: 1 })
 })
+
+test('S7, K4: a keystroke in the tick in which its insert is refused is not sent', async () => {
+  const { client, todos, edit, server } = await setup({ rows: [] })
+  const id = tempId()
+  const insert = todos.insert(row(id))
+  edit(id, { a: 1 }, debounced)
+  await flush()
+  server.request(0).reject(new Error('No'))
+  edit(id, { a: 2 }, debounced)
+  await advance(300)
+  expect([server.requests.length, client.transactions.status.pending]).toEqual([1, 0])
+  insert.retry()
+  expect(todos.data).toEqual([row(id, { a: 2 })])
+})
+
+test('S7, V4: keystrokes that joined carry no field of a write that failed before them', async () => {
+  const { edit, server, source } = await setup()
+  edit(1, { a: 1 })
+  edit(1, { b: 1 }, debounced)
+  await server.refuse()
+  edit(1, { b: 2 }, debounced)
+  source.delete(1)
+  await advance(300)
+  expect(server.request(1).mutations[0]?.modified).toEqual(row(1, { b: 2 }))
+})

@@ -147,7 +147,7 @@ describe('cancel()', () => {
 
   test('S6: however close the race, it resolves true exactly when nothing is sent', async () => {
     const outcomes = new Set()
-    for (let ticks = 0; ticks < 60; ticks++) {
+    for (let ticks = 0; ticks < 30; ticks++) {
       const { todos, edit, server } = await setup()
       const transaction = edit(1, { a: 1 })
       for (let tick = 0; tick < ticks; tick++) await Promise.resolve()

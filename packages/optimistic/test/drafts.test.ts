@@ -150,9 +150,9 @@ describe('references', () => {
     edit(2, { a: 1, x: lattice() })
     await server.accept()
     expect(Object.keys((await server.accept()).mutations[0]?.changes ?? {})).toEqual(['a'])
+    const before = todos.get(2)
     source.insert(row(2, { a: 1, x: lattice() }))
-    source.delete(2)
-    expect(todos.size).toBe(1)
+    expect(todos.get(2) === before).toBe(true)
   })
 
   test('D2: an edit through one reference to a shared object leaves the source alone', async () => {
@@ -174,15 +174,12 @@ describe('references', () => {
     expect(Object.isFrozen(first)).toBe(false)
   })
 
-  test('D2: an instance of a subclass of Map or Date is opaque too', async () => {
-    class Registry extends Map {}
-    class Day extends Date {}
-    const [registry, day] = [new Registry(), new Day(0)]
+  test.each([Map, Set, Array])('D2: an instance of a subclass of %o is opaque too', async (base: any) => {
+    const instance = new (class Special extends base {})()
     const { todos, edit } = await setup()
-    todos.insert(row(2, { registry, day }))
+    todos.insert(row(2, { instance }))
     edit(2, { a: 1 })
-    expect(todos.get(2)?.registry).toBe(registry)
-    expect(todos.get(2)?.day).toBe(day)
+    expect(todos.get(2)?.instance).toBe(instance)
   })
 })
 

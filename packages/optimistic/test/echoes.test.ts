@@ -237,6 +237,16 @@ describe('without awaitSync', () => {
     expect(seen.events).toEqual([])
   })
 
+  test('A3: a long burst of writes to one row does not flicker while its echoes trickle in', async () => {
+    const values = Array.from({ length: 50 }, (_, index) => ({ a: index + 1 }))
+    const { todos, source, seen } = await accepted(...values)
+    for (const echo of values) {
+      source.update(1, echo)
+      await advance(SETTLE_MS / 5, 1)
+    }
+    expect([seen.events, todos.get(1)?.a]).toEqual([[], 50])
+  })
+
   test('A3: with no source at all, accepted writes add up and stay', async () => {
     const { todos, edit, server } = await setup({ config: { sync: undefined } })
     todos.insert([row(1), row(2)])

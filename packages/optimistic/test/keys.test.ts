@@ -84,6 +84,15 @@ describe('finding the key', () => {
     expect([...todos.state]).toEqual([['k', { a: 1, b: 1, c: 1 }]])
   })
 
+  test('K1: inserting a row that was handed out makes a copy, and the original keeps its key', async () => {
+    const { todos, edit } = await setup({ rows: [] })
+    todos.insert({ text: 'a' })
+    const [original = {}] = todos.data
+    todos.insert(original)
+    edit(original, { text: 'edited' })
+    expect(todos.data).toEqual([{ text: 'edited' }, { text: 'a' }])
+  })
+
   test('K1: an object that the collection cannot place is not found', async () => {
     const { edit } = await setup({ rows: [{ text: 'a' }] })
     expect(() => edit({ text: 'a' }, { a: 1 })).toThrow(RowNotFoundError)

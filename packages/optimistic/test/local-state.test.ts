@@ -58,3 +58,24 @@ test('K2: a temp id in local state is replaced by later writes', async () => {
   expect(selection.data.map(({ todo }) => todos.get(todo))).toEqual([row(7), row(7)])
   expect(selection.get('second')?.todo).toBe(7)
 })
+
+test('K2: a local row that is keyed by a temp id can still be edited once the id is real', async () => {
+  const { todos, add, server } = await setup()
+  const expanded = add('expanded', [], { sync: undefined, mutationFn: undefined }).collection
+  const id = tempId()
+  todos.insert(row(id))
+  expanded.insert({ id, open: true })
+  await server.accept({ confirmed: [row(7)] })
+  expanded.update(id, (draft) => (draft.open = false))
+  expect(expanded.data).toMatchObject([{ open: false }])
+})
+
+test('S7: debounced local writes join, and complete when the delay ends', async () => {
+  const { client, todos, edit } = await local()
+  todos.insert(row(1))
+  const written = [edit(1, { a: 1 }, { debounceMs: 100 }), edit(1, { b: 2 }, { debounceMs: 100 })]
+  expect(client.transactions.list()).toHaveLength(1)
+  await advance(100)
+  expect(written.map(({ state }) => state)).toEqual(['completed', 'completed'])
+  expect([todos.data, client.transactions.list()]).toEqual([[row(1, { a: 1, b: 2 })], []])
+})

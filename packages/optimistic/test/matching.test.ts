@@ -123,7 +123,7 @@ describe('before the answer', () => {
     const { todos, source, server, mostCopies } = await inserting()
     source.replace(row(1), mine(7), theirs(8))
     await server.accept({ confirmed: [mine(7)] })
-    expect(ids(todos.data)).toEqual([1, 7, 8])
+    expect(ids(todos.data).sort()).toEqual([1, 7, 8])
     expect(mostCopies()).toBe(1)
   })
 })

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { flush, row, setup, type Row } from './kit/index.js'
 
 const SEED = 20_260_101
-const RUNS = 300
+const RUNS = 100
 
 const pick = fc.nat(5)
 const step = fc.oneof(

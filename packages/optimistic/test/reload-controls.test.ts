@@ -41,6 +41,20 @@ describe.each(STORES)('%s', (store) => {
     expect(after.client.transactions.list()).toEqual([])
   })
 
+  test('K2, S5: a failed write gets the real id that came while it was failed', async () => {
+    const { todos, edit, server, reload } = await reloadable(store)
+    const [x, y] = [tempId(), tempId()]
+    todos.insert(row(x))
+    todos.insert(row(y))
+    edit(1, { links: [x, y] })
+    await server.refuse()
+    await server.accept({ confirmed: [row(8)] })
+    const after = await reload()
+    after.listed[0]?.retry()
+    await after.server.accept({ confirmed: [row(7)] })
+    expect(after.server.request(1).mutations[0]?.changes).toEqual({ links: [7, 8] })
+  })
+
   test('S5: an attempt that a reload cut off has an unknown outcome', async () => {
     const { edit, server, reload } = await reloadable(store)
     edit(1, { a: 1 })

@@ -165,6 +165,18 @@ describe.each(STORES)('%s', (store) => {
     expect(after.client.transactions.list()).toMatchObject([{ error: expect.any(DependencyError) }])
   })
 
+  test('K3: an old row with the same values is not edited in place of an insert that has not echoed', async () => {
+    const { todos, edit, server, reload } = await reloadable(store, { rows: [{ id: 6, text: 'mine' }] })
+    const id = tempId()
+    todos.insert({ id, text: 'mine' })
+    edit(id, { done: true })
+    await server.accept()
+    const after = await reload({ rows: [6, 7].map((key) => ({ id: key, text: 'mine' })).reverse() })
+    await advance(2 * SETTLE_MS)
+    expect(after.server.requests.map(({ mutations }) => mutations[0]?.key)).not.toContain(6)
+    expect(after.todos.get(6)).toEqual({ id: 6, text: 'mine' })
+  })
+
   test('V8: a run that succeeded is not called after a reload', async () => {
     const { client, todos, edit, server, reload } = await reloadable(store, { perOperation: true })
     const id = tempId()

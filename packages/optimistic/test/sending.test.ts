@@ -160,7 +160,7 @@ describe('global order', () => {
       apply() {},
       persist: (context) => todos.insert(row(2)) && server.persist(context),
     })
-    audited({})
+    audited()
     expect(await server.sent()).toHaveLength(1)
     await server.accept()
     expect(server.request(1).mutations[0]?.key).toBe(2)

@@ -22,6 +22,7 @@ import {
   setup,
   STORES,
   watch,
+  type ClientOptions,
   type Row,
 } from './kit/index.js'
 import { reloadable } from './kit/reloadable.js'
@@ -52,6 +53,15 @@ describe.each(STORES)('clear() with %s', (store) => {
     edit(1, { a: 1 })
     await client.clear()
     expect([(await reload()).listed, server.requests]).toEqual([[], []])
+  })
+
+  test('it can be called from onError', async () => {
+    const onError = () => void app.client.clear()
+    const app = await reloadable(store, { client: { onError } })
+    app.edit(1, { a: 1 })
+    app.edit(1, { a: 2 })
+    await app.server.refuse()
+    expect([app.server.open(), (await app.reload()).listed]).toEqual([[], []])
   })
 
   test('it stops other tabs', async () => {
@@ -110,7 +120,7 @@ describe('the default client', () => {
     await flush()
   })
 
-  function signIn(user = profile()) {
+  function signIn(user: ClientOptions = profile()) {
     configureDefaultClient(user)
     const [source, server] = [manualSource(), manualServer()]
     const id = crypto.randomUUID()
@@ -165,6 +175,15 @@ describe('the default client', () => {
     await getDefaultClient().ready
     expect(todos.data).toEqual([row(1)])
     expect(await server.sent()).toEqual([bobs.id, alices.id])
+  })
+
+  test("a failed transaction of the last user cannot be retried into the next user's outbox", async () => {
+    const { todos, server } = signIn({ ...profile(), onError() {} })
+    const failed = todos.insert(row(1))
+    await server.refuse()
+    configureDefaultClient(profile())
+    expect(() => failed.retry()).toThrow()
+    expect([await server.sent(), todos.data]).toEqual([[failed.id], []])
   })
 
   test('under the same name, work goes on with the new options', async () => {

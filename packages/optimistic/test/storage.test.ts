@@ -2,7 +2,7 @@ import { StorageError, tempId } from '@sanguine/optimistic'
 import { forceCloseDatabase } from 'fake-indexeddb'
 import { deleteDB } from 'idb'
 import { describe, expect, test, vi } from 'vitest'
-import { crashImage, watchConnections, watchDisk } from './kit/disk.js'
+import { crashImage, rewriteStored, storedRecords, watchConnections, watchDisk } from './kit/disk.js'
 import { advance, flush, ids, peek, profile, row, setup, STORES } from './kit/index.js'
 import { reloadable } from './kit/reloadable.js'
 
@@ -113,11 +113,30 @@ describe('broken storage', () => {
     const written = [edit(1, { a: 1 }), edit(1, { b: 2 })]
     await advance(PATIENCE_MS)
     expect([await peek(client.ready), await peek(todos.preload())]).toEqual(['resolved', 'resolved'])
-    await server.accept()
-    await server.accept()
+    for (let count = 0; count < 2; count++) {
+      await server.accept()
+      await advance(PATIENCE_MS / 2)
+    }
     expect(await Promise.all(written.map(({ saved }) => saved))).toEqual([false, false])
     expect(written.map(({ state }) => state)).toEqual(['completed', 'completed'])
     expect([client.transactions.status.durable, errors]).toEqual([false, [expect.any(StorageError)]])
+  })
+
+  test.each<[string, (value: any) => unknown]>([
+    ['is not a record', () => 'damaged'],
+    ['has lost its contents', (value) => ({ ...value, data: {} })],
+    ['has a broken mutation', (value) => ({ ...value, data: { ...value.data, ops: [null] } })],
+    ['is from a newer version', (value) => ({ ...value, format: value.format + 1 })],
+  ])('O6: one that %s is left in place and reported once; the rest loads', async (_, damage) => {
+    const { todos, stored, close, reload } = await reloadable('IndexedDB')
+    const [damaged, intact] = [todos.insert(row(2)), todos.insert(row(3))]
+    await close()
+    const record = await rewriteStored(stored.name, damaged.id, damage)
+    const after = await reload()
+    await after.server.accept()
+    await advance(PATIENCE_MS)
+    expect([await after.server.sent(), after.errors]).toEqual([[intact.id], [expect.any(StorageError)]])
+    expect(await storedRecords(stored.name)).toContainEqual(record)
   })
 
   async function fullDisk() {
@@ -192,6 +211,11 @@ describe.each(STORES)('values in %s', (store) => {
     }
   }
 
+  const codec = {
+    encode: (value: unknown) => (value as Money).cents,
+    decode: (stored: unknown) => new Money(stored as number),
+  }
+
   const values = () => ({
     date: new Date(5),
     dateLike: '2030-01-02T00:00:00.000Z',
@@ -251,18 +275,6 @@ describe.each(STORES)('values in %s', (store) => {
   })
 
   test('O7: with a codec, class instances come back', async () => {
-    const walk = (change: (value: any) => unknown) =>
-      function visit(value: any): unknown {
-        const changed = change(value)
-        if (changed) return changed
-        if (Array.isArray(value)) return value.map(visit)
-        if (value?.constructor !== Object) return value
-        return Object.fromEntries(Object.entries(value).map(([name, field]) => [name, visit(field)]))
-      }
-    const codec = {
-      encode: walk((value) => value instanceof Money && { $money: value.cents }),
-      decode: walk((value) => value?.$money && new Money(value.$money)),
-    }
     const { edit, reload, errors } = await reloadable(store, { client: { codec } })
     edit(1, { price: new Money(5) })
     const after = await reload()
@@ -272,19 +284,18 @@ describe.each(STORES)('values in %s', (store) => {
   })
 
   test('O7: a codec that throws costs the write its storage, not its request', async () => {
-    const codec = { encode: () => JSON.parse('{'), decode: (stored: unknown) => stored }
-    const { edit, server, errors } = await reloadable(store, { client: { codec } })
-    const transaction = edit(1, { a: 1 })
+    const broken = { ...codec, encode: () => JSON.parse('{') }
+    const { edit, server, errors } = await reloadable(store, { client: { codec: broken } })
+    const transaction = edit(1, { price: new Money(5) })
     await server.accept()
     expect([await transaction.saved, transaction.state]).toEqual([false, 'completed'])
     expect(errors).toEqual([expect.any(StorageError)])
   })
 
   test('O6: a record that the codec cannot read is reported, and left in place', async () => {
-    const same = (value: unknown) => value
-    const { edit, reload } = await reloadable(store, { client: { codec: { encode: same, decode: same } } })
-    const { id } = edit(1, { a: 1 })
-    const broken = await reload({ client: { codec: { encode: same, decode: () => JSON.parse('{') } } })
+    const { edit, reload } = await reloadable(store, { client: { codec } })
+    const { id } = edit(1, { price: new Money(5) })
+    const broken = await reload({ client: { codec: { ...codec, decode: () => JSON.parse('{') } } })
     expect([broken.listed, broken.errors]).toEqual([[], [expect.any(StorageError)]])
     expect(ids((await reload()).listed)).toEqual([id])
   })

@@ -199,6 +199,26 @@ describe.each(STORES)('%s', (store) => {
     expect(right.seen.frames.map(({ length }) => length)).toEqual([1, 1])
   })
 
+  test("O4, K3: an old row with the values of another tab's insert is not taken for its echo", async () => {
+    const { server, left, right } = await twoTabs({ rows: [row(6)] })
+    const id = tempId()
+    left.todos.insert(row(id))
+    await flush()
+    expect(ids(right.todos.data)).toEqual([6, id])
+    await server.accept()
+    right.source.insert(row(7))
+    expect([ids(right.todos.data), right.todos.get(id)]).toEqual([[6, 7], row(7)])
+  })
+
+  test('O4: the list keeps its identity while tabs only renew and check claims', async () => {
+    const { left, right } = await twoTabs()
+    left.edit(1, { a: 1 })
+    await flush()
+    const list = right.client.transactions.list()
+    await advance(TAKEOVER_MS)
+    expect(right.client.transactions.list()).toBe(list)
+  })
+
   test('O4, A2: each tab keeps the values until its own source has them', async () => {
     const { server, left, right } = await twoTabs({ awaitSync: true })
     left.edit(1, { a: 1 })

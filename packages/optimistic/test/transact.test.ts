@@ -173,6 +173,15 @@ describe('transact', () => {
     await Promise.all(inner.map(({ completed }) => completed))
   })
 
+  test("V8: a write inside a recipe, to the recipe's own row, is not lost", async () => {
+    const { todos, edit } = await setup()
+    todos.update(1, (draft) => {
+      draft.a = 1
+      edit(1, { b: 2 })
+    })
+    expect(todos.get(1)).toEqual(row(1, { a: 1, b: 2 }))
+  })
+
   test('V8: collections that share a mutationFn go in one request', async () => {
     const { client, todos, add, server } = await setup()
     const notes = add('notes').collection
@@ -290,6 +299,24 @@ describe('per-operation handlers', () => {
     transaction.retry()
     expect((await server.accept()).rows).toEqual([row(1, { parent: 7 })])
     expect(todos.data).toEqual([row(1, { parent: 7 }), row(7)])
+  })
+
+  test('V8, K2: folding does not move a reference ahead of its insert', async () => {
+    const { client, todos, edit, server } = await setup({ perOperation: true })
+    const id = tempId()
+    client.transact(() => edit(1, { a: 1 }) && todos.insert(row(id)) && edit(1, { parent: id }))
+    expect((await server.accept({ confirmed: [row(7)] })).operation).toBe('insert')
+    expect(server.request(1).rows).toEqual([row(1, { a: 1, parent: 7 })])
+  })
+
+  test('V8, K3: a later run waits for the real row of an unconfirmed insert', async () => {
+    const { client, todos, edit, server, source } = await setup({ perOperation: true })
+    const id = tempId()
+    client.transact(() => todos.insert({ id, text: 'mine' }) && edit(1, { parent: id }))
+    await server.accept()
+    source.insert({ id: 7, text: 'mine' })
+    await advance(1000)
+    expect(server.request(1).rows).toEqual([row(1, { parent: 7 })])
   })
 
   test("V8, K2: confirmed counts positions in the handler's own rows", async () => {

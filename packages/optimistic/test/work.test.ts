@@ -33,10 +33,11 @@ async function steps(work: () => unknown) {
       return Reflect.apply(original, this, args)
     }
   }
-  for (const type of [Map, Set]) {
+  for (const empty of [new Map(), new Set()]) {
+    const type = empty.constructor
     meter(type.prototype, 'has', () => 1)
     meter(type.prototype, 'forEach', ({ size }) => size)
-    meter(Object.getPrototypeOf(new type().values()), 'next', () => 1)
+    meter(Object.getPrototypeOf(empty.values()), 'next', () => 1)
   }
   meter(Map.prototype, 'get', () => 1)
   meter(Object.getPrototypeOf([].values()), 'next', () => 1)
@@ -110,20 +111,35 @@ test('a write costs the same however many are queued on its row', async () => {
   expect(costs[1]).toBeLessThan((costs[0] ?? 0) + 200)
 })
 
+test.each<[string, 'global' | 'row', (app: App, count: number) => unknown]>([
+  ['in their undo window', 'global', ({ bump }, count) => bump(count + 2, { delayMs: 60_000 })],
+  ['waiting for commit()', 'global', ({ bump }, count) => bump(count + 2, { delayMs: Infinity })],
+  ['on one other row', 'row', ({ bump }) => bump(0)],
+])('a write costs the same however many are queued %s', async (_, order, enqueue) => {
+  const costs = []
+  for (const queued of [10, 900]) {
+    const app = await loaded(1000, order)
+    for (let count = 0; count < queued; count++) enqueue(app, count)
+    await flush()
+    costs.push(await steps(() => app.bump(1)))
+  }
+  expect(costs[1]).toBeLessThan((costs[0] ?? 0) + 200)
+})
+
 test('A3: accepted values that the source never echoes stay in bounded memory', async () => {
   const { client } = openClient()
   const sync = manualSource([row(1)])
   const todos = client.collection<Row>({ id: 'todos', sync, mutationFn: { persist: async () => {} } })
   await todos.preload()
   const values = []
-  for (let count = 0; count < 3000; count++) {
+  for (let count = 0; count < 500; count++) {
     await todos.update(1, (draft) => (draft.a = [count])).completed
     values.push(new WeakRef(todos.get(1)?.a))
   }
   await flush()
   globalThis.gc?.()
-  expect(values.filter((value) => value.deref()).length).toBeLessThan(1500)
-  expect(todos.get(1)?.a).toEqual([2999])
+  expect(values.filter((value) => value.deref()).length).toBeLessThan(100)
+  expect(todos.get(1)?.a).toEqual([499])
 })
 
 test('a source row is read only for its key, and never again', async () => {

@@ -3,12 +3,26 @@ import { vi } from 'vitest'
 
 const open = (name: string) => openDB(`sanguine:${name}`)
 
-/** Every record that a client has stored, in any object store. */
+/** Every record that a client has stored, in any of its databases. */
 export async function storedRecords(name: string) {
+  const records = []
+  for (const found of await indexedDB.databases()) {
+    if (!found.name?.endsWith(name)) continue
+    const database = await openDB(found.name)
+    for (const store of database.objectStoreNames) records.push(...(await database.getAll(store)))
+    database.close()
+  }
+  return records
+}
+
+/** Changes the stored value of one transaction behind the engine's back. */
+export async function rewriteStored(name: string, id: string, change: (value: any) => unknown) {
   const database = await open(name)
-  const stores = await Promise.all([...database.objectStoreNames].map((store) => database.getAll(store)))
+  const entry = await database.get('entries', ['outbox', id])
+  const rewritten = { ...entry, value: change(entry.value) }
+  await database.put('entries', rewritten)
   database.close()
-  return stores.flat()
+  return rewritten
 }
 
 /** Copies what is on disk now into a new profile: what a crash at this moment would leave behind. */

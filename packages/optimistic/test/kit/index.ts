@@ -10,7 +10,7 @@ import {
 import { afterEach, expect, vi } from 'vitest'
 import { manualServer } from './server.js'
 import { manualSource, type Row } from './source.js'
-import { flush } from './time.js'
+import { flush, runOut } from './time.js'
 import { watch } from './watch.js'
 
 export { httpError, manualServer, networkError } from './server.js'
@@ -32,13 +32,13 @@ afterEach(async () => {
   try {
     for (const check of checks.splice(0)) check()
   } finally {
-    await Promise.all(disposals.splice(0).map((dispose) => dispose()))
+    await runOut(Promise.all(disposals.splice(0).map((dispose) => dispose())))
   }
 })
 
 /** One browser profile. Clients that are given the same one are tabs, or reloads of a tab. */
 export function profile(store: (typeof STORES)[number] = 'MemoryStore') {
-  return { name: crypto.randomUUID(), ...(store === 'MemoryStore' && { store: new MemoryStore() }) }
+  return { name: crypto.randomUUID(), store: store === 'MemoryStore' ? new MemoryStore() : undefined }
 }
 
 /** A client that collects what it reports, and is disposed after the test. */

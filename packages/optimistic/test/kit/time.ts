@@ -19,8 +19,8 @@ const TURNS = 150
 /** Lets everything happen that needs no time to pass. */
 export async function flush(turns = TURNS) {
   for (let turn = 0; turn < turns; turn++) {
+    if (turn % 10 === 0) vi.advanceTimersByTime(0)
     await new Promise((resolve) => setImmediate(resolve))
-    vi.advanceTimersByTime(0)
   }
 }
 
@@ -44,4 +44,10 @@ export async function peek(promise: Promise<unknown>) {
   )
   await flush()
   return state
+}
+
+/** Awaits a promise that may need time to pass, as `dispose()` does when storage hangs. */
+export async function runOut(promise: Promise<unknown>) {
+  while (vi.isFakeTimers() && (await peek(promise)) === 'pending') vi.advanceTimersToNextTimer()
+  await promise
 }
