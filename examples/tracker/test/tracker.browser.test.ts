@@ -180,6 +180,20 @@ describe('writing', () => {
     expect(await api.rows('issues', { projectId: parent!.id })).toMatchObject([{ title: 'Child' }])
   })
 
+  test('V3: an edit does not bring back an issue that was deleted elsewhere, nor does Retry', async () => {
+    const page = await open()
+    const writes = recordWrites(page)
+    await page.getByLabel('Go offline').check()
+    await rename(page, 'Beta', 'Too late')
+    await api.create({ type: 'delete', table: 'issues', id: (await storedIssue('Beta')).id })
+    await page.getByLabel('Go offline').uncheck()
+    await button(page, 'Retry').click()
+
+    await eventually(() => writes.length).toBe(2)
+    expect(await page.getByRole('alert').textContent()).toContain('It has been deleted.')
+    await shows(page, ['Alpha', 'Gamma'])
+  })
+
   test('a bulk edit is one request', async () => {
     const page = await open()
     const writes = recordWrites(page)
@@ -338,6 +352,22 @@ describe('syncing', () => {
     expect(writes).toHaveLength(2)
   })
 
+  test('a hidden tab gives up its connection, and catches up when it is shown', async () => {
+    const page = await open()
+    // A headless page is always visible.
+    const setHidden = (value: boolean) =>
+      page.evaluate((value) => {
+        Object.defineProperty(document, 'hidden', { value, configurable: true })
+        document.dispatchEvent(new Event('visibilitychange'))
+      }, value)
+
+    const [closed] = await Promise.all([page.waitForEvent('requestfailed'), setHidden(true)])
+    expect(closed.url()).toContain('/api/changes')
+    await api.create({ type: 'delete', table: 'issues', id: (await storedIssue('Beta')).id })
+    await setHidden(false)
+    await shows(page, ['Alpha', 'Gamma'])
+  })
+
   test('O8: it starts and works with no server, and catches up when there is one', async () => {
     const before = await open({ serviceWorkers: 'allow' })
     await before.evaluate(() => navigator.serviceWorker.ready.then(() => {}))
@@ -399,7 +429,7 @@ describe('using it', () => {
     await press('Enter')
     await focused().toBe('Status: Done')
 
-    await press('k', 'ArrowDown', 'ArrowDown', 'Delete')
+    await press('ArrowDown', 'Delete')
     await focused().toBe('Gamma')
     await press('z')
     await shows(page, ['New', 'First', 'Beta', 'Gamma'])

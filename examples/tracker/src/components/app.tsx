@@ -22,7 +22,7 @@ export function App(): ReactNode {
       <Sidebar />
       {/* `stableKey` outlives a temp id, so what is being typed does too. */}
       <main key={project ? String(projects.stableKey(project)) : 'all'}>
-        <PageHeader project={project} />
+        <PageHeader project={project} title={project?.name ?? (route ? 'Project' : 'All issues')} />
         {route && !project ? (
           <Notice status={status} title="No such project" text="It may have been deleted." />
         ) : (

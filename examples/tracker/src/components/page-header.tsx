@@ -8,11 +8,11 @@ import { InlineText } from './inline-text.js'
 import { ProjectDot } from './options.js'
 import { SyncStatus } from './sync-status.js'
 
-export function PageHeader({ project }: { project?: Project }): ReactNode {
+export function PageHeader({ project, title }: { project?: Project; title: string }): ReactNode {
   const [, navigate] = useLocation()
   return (
     <header className="page-header">
-      <title>{`${project?.name ?? 'All issues'} · Tracker`}</title>
+      <title>{`${title} · Tracker`}</title>
       <button className="icon phone-only" popoverTarget="sidebar" aria-label="Projects and network">
         <Menu />
       </button>
@@ -25,7 +25,7 @@ export function PageHeader({ project }: { project?: Project }): ReactNode {
             maxLength={MAX_NAME_LENGTH}
             onSave={(name) => renameProject(project, name)}
           >
-            <h1>{project.name}</h1>
+            <h1>{title}</h1>
           </InlineText>
           <button
             className="icon"
@@ -40,7 +40,7 @@ export function PageHeader({ project }: { project?: Project }): ReactNode {
           </button>
         </>
       ) : (
-        <h1>All issues</h1>
+        <h1>{title}</h1>
       )}
       <SyncStatus />
     </header>

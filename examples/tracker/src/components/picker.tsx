@@ -1,6 +1,6 @@
-import * as Menu from '@radix-ui/react-dropdown-menu'
 import { Check } from 'lucide-react'
-import { useState, type ReactNode } from 'react'
+import { useId, useRef, useState, type KeyboardEvent, type ReactNode } from 'react'
+import { flushSync } from 'react-dom'
 
 export interface Option<V> {
   value: V
@@ -18,6 +18,7 @@ interface Props<V> {
   onPick: (value: V) => void
 }
 
+/** A menu in a popover: the browser places it, closes it, and gives the focus back. */
 export function Picker<V extends string | number>({
   label,
   options,
@@ -26,42 +27,73 @@ export function Picker<V extends string | number>({
   shortcut,
   onPick,
 }: Props<V>): ReactNode {
+  const id = useId()
+  const menu = useRef<HTMLDivElement>(null)
   const [open, setOpen] = useState(false)
   const current = options.find((option) => option.value === value)
   const name = current ? `${label}: ${current.label}` : label
 
   return (
-    <Menu.Root open={open} onOpenChange={setOpen} modal={false}>
-      <Menu.Trigger
+    <>
+      <button
+        type="button"
         className={iconOnly ? 'icon' : 'button'}
-        aria-label={name}
         title={name}
+        aria-label={name}
+        aria-haspopup="menu"
+        aria-expanded={open}
         aria-keyshortcuts={shortcut}
-        // Radix listens to the pointer. A shortcut's click has none.
-        onClick={(event) => event.detail === 0 && setOpen(true)}
+        popoverTarget={id}
       >
         {current?.icon}
         {!iconOnly && <span className="truncate">{current?.label ?? label}</span>}
-      </Menu.Trigger>
-      <Menu.Portal>
-        <Menu.Content className="menu" align="start" sideOffset={4} collisionPadding={8} loop>
-          <Menu.RadioGroup value={String(value)}>
-            {options.map((option) => (
-              <Menu.RadioItem
-                key={option.value}
-                value={String(option.value)}
-                onSelect={() => onPick(option.value)}
-              >
-                {option.icon}
-                <span className="truncate">{option.label}</span>
-                <Menu.ItemIndicator asChild>
-                  <Check />
-                </Menu.ItemIndicator>
-              </Menu.RadioItem>
-            ))}
-          </Menu.RadioGroup>
-        </Menu.Content>
-      </Menu.Portal>
-    </Menu.Root>
+      </button>
+      <div
+        id={id}
+        ref={menu}
+        className="menu"
+        role="menu"
+        aria-label={label}
+        popover="auto"
+        // The items must exist by the time that the browser looks for one to focus.
+        onBeforeToggle={({ newState }) => (newState === 'open' ? flushSync(() => setOpen(true)) : undefined)}
+        onToggle={({ newState }) => setOpen(newState === 'open')}
+        onKeyDown={moveInMenu}
+      >
+        {open &&
+          options.map((option) => (
+            <button
+              key={option.value}
+              type="button"
+              role="menuitemradio"
+              aria-checked={option === current}
+              ref={(item) => void item?.toggleAttribute('autofocus', option === (current ?? options[0]))}
+              onClick={() => {
+                menu.current?.hidePopover()
+                onPick(option.value)
+              }}
+            >
+              {option.icon}
+              <span className="truncate">{option.label}</span>
+              {option === current && <Check />}
+            </button>
+          ))}
+      </div>
+    </>
   )
+}
+
+/** Arrows, Home and End move, and a letter finds the next item that starts with it. */
+function moveInMenu(event: KeyboardEvent<HTMLElement>): void {
+  const { key, currentTarget: menu } = event
+  if (key === 'Tab') return menu.hidePopover()
+  const items = [...menu.querySelectorAll('button')]
+  const at = items.findIndex((item) => item === event.target)
+  const ahead = [...items.slice(at + 1), ...items.slice(0, at)]
+  const next =
+    { ArrowDown: ahead[0], ArrowUp: ahead.at(-1), Home: items[0], End: items.at(-1) }[key] ??
+    ahead.find((item) => item.textContent[0]?.toLowerCase() === key)
+  if (!next) return
+  event.preventDefault()
+  next.focus()
 }

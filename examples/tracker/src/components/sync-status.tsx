@@ -5,12 +5,12 @@ import { useConnection } from '../sync/network.js'
 export function SyncStatus(): ReactNode {
   const { paused, durable, pending, failed } = useSyncStatus()
   const connection = useConnection()
+  const offline = paused || connection === 'lost'
 
   function summary(): [tone: string, text: string] {
-    if (failed > 0) return ['failed', `${failed} not saved`]
     if (!durable && pending > 0) return ['failed', 'Keep this tab open']
-    if (paused || connection === 'lost')
-      return ['pending', pending > 0 ? `Offline · ${pending} waiting` : 'Offline']
+    if (offline) return ['pending', 'Offline']
+    if (failed > 0) return ['failed', `${failed} not saved`]
     if (pending > 0) return ['pending', `Saving ${pending}`]
     return connection === 'open' ? ['synced', 'Synced'] : ['pending', 'Connecting']
   }
@@ -19,6 +19,7 @@ export function SyncStatus(): ReactNode {
   return (
     <span className={`badge sync-status ${tone}`} role="status" aria-label="Sync">
       {text}
+      {offline && pending > 0 && <span className="wide-only"> · {pending} waiting</span>}
     </span>
   )
 }
