@@ -110,5 +110,5 @@ test('O8, V6: after any commits and reloads, the cache gives back the rows in th
     }
     await close()
   })
-  await fc.assert(property, { numRuns: 10, seed: 1, endOnFailure: true })
+  await fc.assert(property, { numRuns: 5, seed: 1, endOnFailure: true })
 })

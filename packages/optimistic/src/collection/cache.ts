@@ -219,7 +219,9 @@ export class Cache {
       this.#reordered = false
     }
 
+    // Deletes get pages of their own. Among rows, each page could keep the next from being swept.
     const changed: CachedRow[] = []
+    const deleted: CachedRow[] = []
     for (const key of keys) {
       const source = table.sourceOf(key)
       const raw = source && intake.rawOf(key)
@@ -228,17 +230,20 @@ export class Cache {
       if ((stored || !this.#since) && equal(stored?.row, cached.row)) continue
       if (raw) cached.raw = true
       if (this.#ranks.has(key)) cached.rank = this.#ranks.get(key)
-      changed.push(cached)
+      ;(source ? changed : deleted).push(cached)
     }
     this.#unswept = head.unswept
-    for (let at = 0; at < changed.length; at += PAGE_ROWS) {
-      put(`${revision}.${at}`, changed.slice(at, at + PAGE_ROWS))
-      this.#unswept++
+    for (const rows of [changed, deleted]) {
+      for (let at = 0; at < rows.length; at += PAGE_ROWS) {
+        put(`${revision}.${this.#unswept++}`, rows.slice(at, at + PAGE_ROWS))
+      }
     }
 
     const news = { cursor: feed.cursor, rank: this.#rank, unswept: this.#unswept, heard: this.#heardNow() }
     writes.put.push(this.#seal({ ...head, ...news, revision }))
-    writes.delete = [...theirs.unreadable.keys()].filter((key) => !writes.put.some((entry) => entry.key === key))
+    writes.delete = [...theirs.unreadable.keys()].filter(
+      (key) => !writes.put.some((entry) => entry.key === key),
+    )
     this.#since = revision
     return writes
   }

@@ -94,7 +94,9 @@ function isCachedRow({ key, row }: CachedRow): boolean {
 export function spentPages({ pages, rows }: CacheContents): Page[] {
   const hidden = new Set<Key>()
   return pages.filter((page) => {
-    const isNeeded = page.rows.some((each) => rows.get(each.key) === each && (each.row || hidden.has(each.key)))
+    const isNeeded = page.rows.some(
+      (each) => rows.get(each.key) === each && (each.row || hidden.has(each.key)),
+    )
     if (isNeeded) for (const { key, row } of page.rows) if (row && !rows.get(key)!.row) hidden.add(key)
     return !isNeeded
   })
