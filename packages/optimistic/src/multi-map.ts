@@ -4,6 +4,10 @@ const NONE: ReadonlySet<never> = new Set()
 export class MultiMap<K, V> {
   #sets = new Map<K, Set<V>>()
 
+  get size(): number {
+    return this.#sets.size
+  }
+
   get(key: K): ReadonlySet<V> {
     return this.#sets.get(key) ?? NONE
   }

@@ -21,6 +21,8 @@ export interface Search {
   found?: Key
   /** Dependents no longer wait for the outcome. */
   concluded?: boolean
+  /** How many rows had arrived when it was sent. */
+  readonly since: number
 }
 
 /** The anchor of an insert with no primitive value. */
@@ -34,6 +36,9 @@ export class Arrivals {
   /** Source rows that are kept back, each with its timer while that runs. */
   #held = new Map<Key, Cancel | undefined>()
   #late = new Set<Search>()
+  /** Counts new rows, and notes the count at each that came while an insert had no answer. */
+  #arrivals = 0
+  #arrivedAt = new Map<Key, number>()
   #needsReview = false
   #sawNewRow = false
   #context: Context
@@ -57,7 +62,14 @@ export class Arrivals {
     const [anchor = ANY] = Object.values(values)
       .filter((value) => value !== undefined && typeof value !== 'object')
       .sort((a, b) => rarity(a) - rarity(b))
-    const search: Search = { layer, tempKey: layer.key, values, anchor, candidates: new Set() }
+    const search: Search = {
+      layer,
+      tempKey: layer.key,
+      values,
+      anchor,
+      candidates: new Set(),
+      since: this.#arrivals,
+    }
     this.#searches.set(layer, search)
     this.#byAnchor.add(anchor, search)
     this.#unanswered.add(search)
@@ -73,6 +85,7 @@ export class Arrivals {
     this.#needsReview = true
     const [key] = this.candidatesOf(search).filter((key) => this.#table.identity.firstKey(key) === undefined)
     if (key !== undefined && search.found === undefined) this.#match(search, key)
+    else if (this.#arrivals > search.since) this.#doubt(search)
   }
 
   /** The insert has failed, or its real key is known. That row is no candidate for others. */
@@ -82,7 +95,10 @@ export class Arrivals {
     this.#searches.delete(layer)
     this.#byAnchor.delete(search.anchor, search)
     this.#needsReview = this.#unanswered.delete(search) || this.#needsReview
-    if (realKey !== undefined) for (const other of this.#carriedBy(realKey)) other.candidates.delete(realKey)
+    if (realKey === undefined) return
+    for (const other of this.#carriedBy(realKey)) other.candidates.delete(realKey)
+    // Its row has come, and may have gone again, before the answer.
+    if ((this.#arrivedAt.get(realKey) ?? 0) > search.since) this.#table.contest(layer)
   }
 
   candidatesOf(search: Search): Key[] {
@@ -99,7 +115,11 @@ export class Arrivals {
       return
     }
 
-    this.#sawNewRow ||= !bulk
+    if (!bulk) {
+      this.#sawNewRow = true
+      this.#arrivals++
+      if (this.#unanswered.size) this.#arrivedAt.set(key, this.#arrivals)
+    }
     const carried = this.#carriedBy(key)
     for (const search of carried) search.candidates.add(key)
     const open = carried.filter((search) => search.found === undefined)
@@ -121,12 +141,11 @@ export class Arrivals {
     }
     if (this.#sawNewRow) {
       this.#sawNewRow = false
-      for (const { layer, found } of this.#searches.values()) {
-        if (found === undefined && !layer.contested) this.#table.contest(layer)
-      }
+      for (const search of this.#searches.values()) if (!this.#unanswered.has(search)) this.#doubt(search)
     }
     if (this.#needsReview) {
       this.#needsReview = false
+      if (!this.#unanswered.size) this.#arrivedAt.clear()
       for (const [key, timer] of this.#held) {
         if (!(timer && this.#unanswered.size) && !this.#isAwaited(key)) this.release(key)
       }
@@ -142,6 +161,11 @@ export class Arrivals {
     for (const layer of this.#searches.keys()) this.forget(layer)
     for (const cancel of this.#held.values()) cancel?.()
     this.#held.clear()
+  }
+
+  /** Rule A3: without a confirmation, any new row may be the real one, with other values. */
+  #doubt({ layer, found }: Search): void {
+    if (found === undefined && !layer.contested) this.#table.contest(layer)
   }
 
   #hold(key: Key): void {

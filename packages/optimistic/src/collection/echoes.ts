@@ -5,7 +5,7 @@ import { isAccepted, shows, type Layer, type Overlay } from './layer.js'
 import type { Table } from './table.js'
 
 /** Past these, the oldest lingering values are merged into the source's row: they stay, in bounded memory. */
-const LINGERING_PER_ROW = 32
+const LINGERING_PER_ROW = 500
 const LINGERING_PER_TABLE = 10_000
 
 /** Decides when the values of accepted transactions give way to the source (rules A3 and A4). */

@@ -1,17 +1,19 @@
 import { copy } from '../drafts/copy.js'
 import { edit } from '../drafts/draft.js'
-import { isPlain, type Row } from '../drafts/values.js'
+import { applyPatches, holds } from '../drafts/patches.js'
+import { equal, isPlain, type Row } from '../drafts/values.js'
 import { DuplicateKeyError, RowNotFoundError, SanguineError, where } from '../errors.js'
 import { isKey, type Key } from '../keys.js'
 import type { Transaction, WriteOptions } from '../transactions/transaction.js'
 import type { Collection, InsertOptions } from './collection.js'
+import type { Edit } from './layer.js'
 import type { Registration } from './registration.js'
 import type { Position } from './rows.js'
 import { checkUpdate, parse } from './schema.js'
 import type { Table } from './table.js'
 
-/** Makes `row` the key's value in the open transaction. `undefined` deletes it. */
-export type Stage = (key: Key, row: Row | undefined, position?: Position) => void
+/** Adds an edit to the open transaction, which takes the object over. */
+type Stage = (key: Key, edit: Edit) => void
 
 /** Runs the work in the open transaction, or else in a new one. If it throws, nothing of it stays. */
 export type Transact = (
@@ -67,9 +69,11 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
     if (table.view.get(key)) {
       throw new DuplicateKeyError(`${where(table.id, key)} exists already. Update it, or use another key.`)
     }
-    stage(key, row, position)
+    stage(key, { type: 'insert', row, position })
     // With no key in its fields, the caller's object is all that they have to name the row by.
-    if (isPlain(input) && identity.derive(row) !== key) identity.assign(input, key)
+    if (!isPlain(input) || identity.derive(row) === key) return
+    const named = identity.keyOf(input)
+    if (named === undefined || !table.view.get(table.resolve(named))) identity.assign(input, key)
   }
 
   function update(stage: Stage, keys: Key[], recipe: (drafts: Row[]) => unknown): void {
@@ -81,18 +85,25 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
       unique.length === keys.length ? drafts : keys.map((key) => drafts[unique.indexOf(key)]!)
     const subject = where(table.id, keys.length === 1 ? keys[0] : undefined)
 
-    edit(rows, (drafts) => recipe(spread(drafts)), subject, context.tempIds.swap).forEach((after, index) => {
-      const [key, before] = [unique[index]!, rows[index]!]
-      if (after === before) return
-      if (identity.derive(before) === key && identity.derive(after) !== key) {
-        throw new SanguineError(
-          `${where(table.id, key)}: an update cannot change the key. Delete, then insert.`,
-        )
-      }
-      if (updateSchema) parse(updateSchema, after, where(table.id, key))
-      else if (schema) checkUpdate(schema, before, after, where(table.id, key))
-      stage(key, after)
-    })
+    edit(rows, (drafts) => recipe(spread(drafts)), subject, context.tempIds.swap).forEach(
+      (patches, index) => {
+        const key = unique[index]!
+        // Read again, as the recipe may itself have written to the collection.
+        const before = table.view.get(key)
+        if (!before || !patches.length) return
+        const after = applyPatches(before, patches)
+        // A temp id may have stood for the value that is there.
+        if (holds(before, patches) && equal(before, after)) return
+        if (identity.derive(before) === key && identity.derive(after) !== key) {
+          throw new SanguineError(
+            `${where(table.id, key)}: an update cannot change the key. Delete, then insert.`,
+          )
+        }
+        if (updateSchema) parse(updateSchema, after, where(table.id, key))
+        else if (schema) checkUpdate(schema, before, after, where(table.id, key))
+        stage(key, { type: 'update', patches })
+      },
+    )
   }
 
   /** The options before a recipe may be left out. */
@@ -134,11 +145,11 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
       ),
     delete: (targets, options) =>
       transact(owner, options, (stage) =>
-        listOf(targets)
-          .map(existingKey)
-          .forEach((key) => stage(key, undefined)),
+        new Set(listOf(targets).map(existingKey)).forEach((key) => stage(key, { type: 'delete' })),
       ),
     deleteWhere: (predicate, options) =>
-      transact(owner, options, (stage) => keysWhere(predicate).forEach((key) => stage(key, undefined))),
+      transact(owner, options, (stage) =>
+        keysWhere(predicate).forEach((key) => stage(key, { type: 'delete' })),
+      ),
   }
 }

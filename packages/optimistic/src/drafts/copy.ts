@@ -21,6 +21,7 @@ interface CopyOptions {
 
 /** A deep copy that keeps shared and circular references. Opaque values are not copied. */
 export function copy<T>(root: T, options: CopyOptions = {}): T {
+  if (typeof root !== 'object') return (options.swap?.(root, []) ?? [root])[0] as T
   const {
     subject = 'Sanguine',
     swap,

@@ -1,13 +1,14 @@
 import { enableMapSet, Immer, immerable, isDraft } from 'immer'
 import { assertSync, SanguineError } from '../errors.js'
 import { copy, type Swap } from './copy.js'
+import { diff, type Patch } from './patches.js'
 import { contains, equal, isPlain, kindOf, type Row } from './values.js'
 
 // An instance of our own, so the app's settings stay as they are.
 const immer = /* @__PURE__ */ new Immer({ autoFreeze: false })
 
 /** Object's methods without `__proto__` and `constructor`, which makes those two ordinary fields of a draft. */
-const draftPrototype = /* @__PURE__ */ (() => {
+const prototype = /* @__PURE__ */ (() => {
   const methods = Object.getOwnPropertyDescriptors<unknown>(Object.prototype) as Row
   for (const name of ['__proto__', 'constructor']) delete methods[name]
   return Object.create(null, {
@@ -29,44 +30,69 @@ function keepMembers(value: unknown): [unknown] | undefined {
   return contains(value, isMutableLeaf) ? undefined : [value]
 }
 
+function isFlat(row: Row): boolean {
+  for (const field in row) if (typeof row[field] === 'object' && row[field]) return false
+  return true
+}
+
 /**
- * Runs the recipe on immer drafts of the rows, and returns the edited rows.
+ * Runs the recipe on immer drafts of the rows, and returns what it changed in each.
  * The drafts stand on copies, so an in-place edit of a Date is caught and harms nothing.
- * The results share all that did not change with the rows, and nothing with the caller.
+ * The patches share all that did not change with the rows, and nothing with the caller.
  */
-export function edit(rows: Row[], recipe: (drafts: Row[]) => unknown, subject: string, swap: Swap): Row[] {
-  const originals = new Map<unknown, unknown>()
+export function edit(
+  rows: Row[],
+  recipe: (drafts: Row[]) => unknown,
+  subject: string,
+  swap: Swap,
+): Patch[][] {
+  let originals: Map<unknown, unknown> | undefined
   const bases = rows.map((row) => {
     if (!isPlain(row)) throw new SanguineError(`${subject}: only rows that are plain objects can be edited.`)
+    if (isFlat(row)) return Object.assign(Object.create(prototype) as Row, row)
     const copies = new Map<unknown, unknown>()
-    const base = copy(row, { subject, copies, prototype: draftPrototype, swap: keepMembers })
-    copies.forEach((made, original) => originals.set(made, original))
+    const base = copy(row, { subject, copies, prototype, swap: keepMembers })
+    copies.forEach((made, original) => (originals ??= new Map()).set(made, original))
     return base
   })
 
-  let returned: unknown
-  let replaced = false
-  const results = immer.produce(bases, (list) => {
-    const drafts = bases.map((_, index) => list[index]!)
-    returned = recipe(drafts)
-    assertSync(returned, `${subject}: the recipe`)
-    replaced = !drafts.every(isDraft)
-    returned = [returned].flat().find((value) => !isDraft(value) && isPlain(value))
-  })
+  let returned: Row | undefined
+  function run(drafts: Row[]): void {
+    const result = recipe(drafts)
+    assertSync(result, `${subject}: the recipe`)
+    if (!drafts.every(isDraft)) throw returnedCopy(subject)
+    if (typeof result === 'object')
+      returned = [result].flat().find((each) => !isDraft(each) && isPlain(each)) as Row
+  }
+  const results =
+    bases.length === 1
+      ? [immer.produce(bases[0]!, (draft) => run([draft]))]
+      : immer.produce(bases, (list) => run(bases.map((_, index) => list[index]!)))
 
   const restore: Swap = (value, path) => {
-    const original = typeof value === 'object' && originals.get(value)
+    const original = originals?.get(value)
     return original && equal(original, value) ? [original] : swap(value, path)
   }
-  const edited = results.map((result) => copy(result, { subject, swap: restore }))
+  const patches = rows.map((row, index) =>
+    diff(row, results[index]!).map((patch): Patch => {
+      const [path, value] = patch
+      const ownPath = path.map((field) => String(swap(field, path)?.[0] ?? field))
+      return patch.length > 1
+        ? [ownPath, copy(value, { subject, swap: restore, wrappers: -path.length })]
+        : [ownPath]
+    }),
+  )
 
   // An arrow such as `d => (d.owner = {...})` also returns an object, but that one went into the row.
-  const stray = isPlain(returned) && !contains(results, (value) => value === returned) && returned
-  const isCopy = (row: Row): boolean => Object.keys(row).every((field) => Object.hasOwn(stray as Row, field))
-  if (replaced || (stray && (rows.some(isCopy) || equal(rows, edited)))) {
-    throw new SanguineError(
-      `${subject}: the recipe returned a copy. Write to the draft instead: d.done = true.`,
-    )
+  if (returned && !contains(results, (value) => value === returned)) {
+    const isCopy = rows.some((row) => Object.keys(row).every((field) => Object.hasOwn(returned!, field)))
+    if (isCopy || !patches.flat().length) throw returnedCopy(subject)
   }
-  return edited
+  return patches
+}
+
+function returnedCopy(subject: string): SanguineError {
+  return new SanguineError(
+    `${subject}: the recipe returned a copy. Write to the draft instead: d.done = true.`,
+  )
 }

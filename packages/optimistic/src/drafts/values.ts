@@ -13,14 +13,14 @@ export function isPlain(value: unknown): value is Row {
 
 export function kindOf(value: unknown): Kind | undefined {
   if (typeof value !== 'object' || !value) return undefined
-  if (Array.isArray(value)) return 'Array'
+  if (Array.isArray(value) && value.constructor === Array) return 'Array'
   if (isPlain(value)) return 'Object'
   if (ArrayBuffer.isView(value)) return 'Bytes'
   const tag = Object.prototype.toString.call(value).slice(8, -1)
   // An instance of a subclass is opaque.
   if (value.constructor?.name !== tag) return undefined
   if (tag === 'ArrayBuffer') return 'Bytes'
-  return tag === 'Map' || tag === 'Set' || tag === 'Date' || tag === 'RegExp' ? tag : undefined
+  return ['Array', 'Map', 'Set', 'Date', 'RegExp'].includes(tag) ? (tag as Kind) : undefined
 }
 
 export function bytesOf(value: unknown): Uint8Array {

@@ -48,15 +48,28 @@ export class TransactionStore implements OutboxStore {
       (await this.#connect(database)).transaction(ENTRIES, 'readwrite', { durability: 'strict' })
     // A connection may have been closed without an event.
     const transaction = await begin().catch(() => (this.#disconnect(database), begin()))
-    try {
-      await Promise.all([transaction.done, work(transaction.store)])
-    } catch (error) {
+    const abort = (): boolean => {
       try {
         transaction.abort()
+        return true
       } catch {
-        // It has aborted already.
+        // It has aborted already, or is committing.
+        return false
       }
+    }
+    // A page that freezes inside a transaction would lock the other tabs out. So one that still needs
+    // the page starts over when it thaws, and an explicit commit lets the browser finish the others alone.
+    let gaveWay = false
+    const onFreeze = (): unknown => (gaveWay ||= abort())
+    globalThis.document?.addEventListener('freeze', onFreeze)
+    try {
+      await Promise.all([transaction.done, work(transaction.store).then(() => transaction.commit())])
+    } catch (error) {
+      if (gaveWay) return this.#transact(database, work)
+      abort()
       throw transaction.error ?? error
+    } finally {
+      globalThis.document?.removeEventListener('freeze', onFreeze)
     }
   }
 

@@ -19,20 +19,18 @@ interface Dependent {
   mentions: boolean
 }
 
-/** The source and those after it that name one of the keys, in order. */
-function laterAbout(plan: Plan, ledger: Ledger, source: Entry, keys: Key[]): Entry[] {
+/** Those that name one of the keys, in order. */
+function allAbout(plan: Plan, ledger: Ledger, keys: Key[]): Entry[] {
   const entries = keys
     .flatMap((key) => [...ledger.about(key)])
     .map((entry) => plan.merged.get(entry) ?? entry)
-  return [...new Set(entries)]
-    .filter((entry) => entry.order >= source.order && plan.reaches(entry))
-    .sort(byOrder)
+  return [...new Set(entries)].filter(plan.reaches).sort(byOrder)
 }
 
 function dependentsOf(plan: Plan, ledger: Ledger, source: Entry, target: Op): Dependent[] {
-  return laterAbout(plan, ledger, source, [target.key]).flatMap((entry) => {
+  return allAbout(plan, ledger, [target.key]).flatMap((entry) => {
     const record = plan.get(entry)
-    if (!isUnaccepted(record)) return []
+    if (entry.order < source.order || !isUnaccepted(record)) return []
     const op = record.ops.find((op, index) => index >= record.done && isOnRow(op, target))
     const mentions = target.type === 'insert' && isTempId(target.key) && mentionsOf(record).has(target.key)
     return op || mentions ? [{ entry, op, mentions }] : []
@@ -129,22 +127,24 @@ function follow(plan: Plan, ledger: Ledger, source: Entry, ops: Op[]): void {
     realKeys.set(collectionId, (realKeys.get(collectionId) ?? new Map<Key, Key>()).set(key, realKey!))
   }
 
-  for (const entry of laterAbout(
+  for (const entry of allAbout(
     plan,
     ledger,
-    source,
     moved.map(({ key }) => key),
   )) {
     const record = plan.get(entry)
-    if (entry !== source && !isUnaccepted(record)) continue
-    const changes = rekey(ledger, record, (id) => realIds.get(id), realKeys)
+    const isLater = entry.order >= source.order
+    // A failed one may be retried after a reload, when nobody remembers the temp id.
+    const follows = record.state === 'failed' ? !record.ended : isLater && isUnaccepted(record)
+    if (entry !== source && !follows) continue
+    const changes = rekey(ledger, record, (id) => realIds.get(id), isLater ? realKeys : undefined)
     if (changes) plan.set(entry, changes)
     // A key made of a temp id has moved too, and so must the writes on its row.
     const rederived = (changes?.ops ?? []).flatMap((op, index) => {
       const { key } = record.ops[index]!
       return op.type === 'insert' && op.key !== key && !isTempId(key) ? [{ ...op, key, realKey: op.key }] : []
     })
-    if (entry !== source) follow(plan, ledger, entry, rederived)
+    if (entry !== source && isUnaccepted(record)) follow(plan, ledger, entry, rederived)
   }
 }
 
@@ -163,7 +163,9 @@ export function rekey(
     const key = realKeys?.get(op.collectionId)?.get(op.key) ?? derived ?? next.key
     return key === next.key ? next : { ...next, key }
   })
-  const action = isUnaccepted(record) ? replaceIds(record.action, realId) : record.action
+  // A request that the server may have must be sent again as it was.
+  const action =
+    record.state === 'accepted' || record.uncertain ? record.action : replaceIds(record.action, realId)
   return action === record.action && ops.every((op, index) => op === record.ops[index])
     ? undefined
     : { ops, action }

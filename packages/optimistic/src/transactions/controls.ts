@@ -1,8 +1,10 @@
 import { CancelledError, SanguineError } from '../errors.js'
+import { isTempId } from '../keys.js'
 import { rekey } from './consequences.js'
 import type { Engine } from './engine.js'
 import { byOrder, type Entry } from './entry.js'
-import { isUnaccepted, type TransactionRecord } from './record.js'
+import type { Command } from './plan.js'
+import { isUnaccepted, mentionsOf, type TransactionRecord } from './record.js'
 import { fail } from './transitions.js'
 
 // What the app can do to a transaction after it has written it.
@@ -19,7 +21,7 @@ export function commit(entry: Entry): void {
 export async function cancel(entry: Entry, force: boolean): Promise<boolean> {
   const { ledger, outbox } = entry.engine
   if (!isUnaccepted(entry.record)) return false
-  await outbox.run(entry, (plan) => {
+  const command: Command = (plan) => {
     const record = plan.get(entry)
     const hasLeft = record.state !== 'pending' || record.uncertain
     // Unless storage takes note, another tab or the next page load would still send it.
@@ -27,7 +29,11 @@ export async function cancel(entry: Entry, force: boolean): Promise<boolean> {
     if (isUnaccepted(record) && (force || (isFinal && !hasLeft))) {
       fail(plan, ledger, entry, { error: new CancelledError('The transaction was cancelled.'), ended: true })
     }
-  })
+  }
+  // Storage has nothing to decide about a write that waits for commit(), so that one rolls back at once.
+  if (entry.isDelayed && entry.record.wait?.ms === Infinity && !entry.joiners?.length)
+    outbox.runInMemory(command)
+  else await outbox.run(entry, command)
   return !!entry.record.ended && entry.record.error instanceof CancelledError
 }
 
@@ -67,10 +73,20 @@ export function retry(entry: Entry): Entry {
       for (const op of failed.record.ops) engine.registry.collections.get(op.collectionId)?.feed.use()
       dismiss(failed)
       failed.successor = engine.create(again(engine, failed.record))
+      if (failed.record.cause) markStrays(engine, failed.successor.record)
       engine.submit(failed.successor)
     }
   })
   return entry.successor!
+}
+
+/** An insert that it needs may have failed and been dismissed before this page loaded. */
+function markStrays({ context, ledger, registry }: Engine, record: TransactionRecord): void {
+  for (const id of mentionsOf(record)) {
+    if (!isTempId(id) || ledger.inserting(id).size) continue
+    const isOwn = record.ops.some((op) => op.type === 'insert' && op.key === id)
+    if (!isOwn && ![...registry.tables.values()].some((table) => table.sourceOf(id))) context.tempIds.settle(id, undefined)
+  }
 }
 
 /** Derived, so that two tabs that retry at the same moment make one transaction. */

@@ -1,8 +1,8 @@
-import { byOrder, type Entry } from './entry.js'
+import type { Entry } from './entry.js'
 import { Handle } from './handle.js'
 import type { Plan } from './plan.js'
 import { isStorable } from './record-format.js'
-import { foldOps, mentionsOf } from './record.js'
+import { foldOps, isOnRow, mentionsOf } from './record.js'
 
 // Rule S7. A debounced update starts as a transaction of its own, unlisted, and the next step folds it into the
 // one that it joins. If another tab has sent that one meanwhile, it just stays a transaction of its own.
@@ -51,14 +51,14 @@ function findTarget(entry: Entry, plan?: Plan): Entry | undefined {
   const [target] = candidates
   if (!target || candidates.some((candidate) => candidate !== target)) return undefined
 
-  const { state, debounced, wait } = plan?.get(target) ?? target.record
+  const { state, debounced, wait, ops } = plan?.get(target) ?? target.record
+  // Its op may still stand under a temp key, or be another tab's delete.
+  if (!record.ops.every((update) => ops.some((op) => isOnRow(op, update) && op.type !== 'delete'))) return undefined
   if (state !== 'pending' || !debounced || (wait?.ms === Infinity) !== (record.wait?.ms === Infinity))
     return undefined
   const needsNewer = [...mentionsOf(record)].some((key) =>
-    [...engine.ledger.about(key)].some(
-      (other) =>
-        (byOrder(other, target) > 0 || (target.isStored && !other.isStored)) &&
-        other.record.ops.some((op) => op.type === 'insert' && op.key === key),
+    [...engine.ledger.inserting(key)].some(
+      (other) => other.order > target.order || (target.isStored && !other.isStored),
     ),
   )
   return needsNewer ? undefined : target

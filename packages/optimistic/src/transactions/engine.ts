@@ -13,6 +13,7 @@ import { Ledger } from './ledger.js'
 import { Outbox } from './outbox.js'
 import { isUnaccepted, mentionsOf, type TransactionRecord } from './record.js'
 import { subjectOf } from './request.js'
+import { Schedule } from './schedule.js'
 import { Sender } from './sender.js'
 import { Tabs } from './tabs.js'
 import { accept, fail } from './transitions.js'
@@ -41,6 +42,7 @@ export class Engine {
 
   readonly ledger = new Ledger(this)
   readonly outbox = new Outbox(this)
+  readonly schedule = new Schedule(this)
   readonly sender = new Sender(this)
   readonly confirmer = new Confirmer(this)
   readonly writer = new Writer(this)

@@ -9,21 +9,21 @@ import { Handle } from './handle.js'
 import { Plan } from './plan.js'
 import { project } from './projection.js'
 import { Queue } from './queue.js'
-import { isOpen, isUnaccepted, mentionsOf, type Op, type TransactionRecord } from './record.js'
+import { isOpen, isOpenInsert, isUnaccepted, mentionsOf, type Op, type TransactionRecord } from './record.js'
 
 /** This tab's copy of the outbox. Every record, from here or from another tab, comes in through `adopt`. */
 export class Ledger implements Publisher {
   /** What `transactions.list()` shows. */
   readonly listed = new Queue()
   /** Those that a later write may have to wait for. */
-  readonly open = new Queue()
+  readonly open = new Set<Entry>()
   readonly failed = new Set<Entry>()
   readonly claimed = new Set<Entry>()
   readonly reserved = new Set<Entry>()
-  readonly inRowOrder = new Set<Entry>()
 
   #entries = new Map<string, Entry>()
   #about = new MultiMap<Key, Entry>()
+  #inserting = new MultiMap<Key, Entry>()
   #changed = new Set<Entry>()
   #engine: Engine
 
@@ -39,9 +39,18 @@ export class Ledger implements Publisher {
     return [...this.#entries.values()]
   }
 
-  /** The open transactions that are on a row with this key, in any collection, or mention it as a temp id. */
+  /** The open and failed transactions that are on a row with this key, in any collection, or mention it as a temp id. */
   about(key: Key): ReadonlySet<Entry> {
     return this.#about.get(key)
+  }
+
+  /** The transactions with an open insert of this key, in any collection. */
+  inserting(key: Key): ReadonlySet<Entry> {
+    return this.#inserting.get(key)
+  }
+
+  get hasOpenInserts(): boolean {
+    return this.#inserting.size > 0
   }
 
   /** The failed transactions that mark the op's row. */
@@ -56,21 +65,30 @@ export class Ledger implements Publisher {
   }
 
   /** Adopts the records in one notification, and passes their outcomes on to the writes that storage lacks. */
-  adoptAll(records: ReadonlyMap<Entry, TransactionRecord>): void {
+  adoptAll(records: ReadonlyMap<Entry, TransactionRecord>, dirty?: ReadonlyMap<string, Entry>): void {
     this.#engine.context.notifier.batch(() => {
       const known = [...records.keys()].filter(({ keys, joins }) => keys && !joins)
       const before = known.map(({ record }) => record)
       records.forEach((record, entry) => this.adopt(entry, record))
 
-      const plan = new Plan(false, (entry) => !entry.isStored && !records.has(entry))
-      known.forEach((entry, index) => {
-        const [previous, record] = [before[index]!, entry.record]
-        if (record.ops !== previous.ops) afterSearch(plan, this, entry, previous.ops)
-        if (record.done > previous.done) afterAcceptance(plan, this, entry, previous.done)
-        if (record.state === 'failed' && isUnaccepted(previous)) afterFailure(plan, this, entry)
-      })
-      if (plan.records.size) this.#engine.outbox.applyInMemory(plan)
+      const isDirty = (entry: Entry): boolean => !entry.isStored || !!dirty?.has(entry.record.id)
+      this.#passOn(known, before, (entry) => isDirty(entry) && !records.has(entry))
+      // Nor did the other tabs know what this one has settled in memory.
+      if (dirty) this.#passOn([...dirty.values()], [], (entry) => records.has(entry))
     })
+  }
+
+  /** Lets what has become of the sources since `before`, or else since they were written, reach other entries. */
+  #passOn(sources: Entry[], before: TransactionRecord[], reaches: (entry: Entry) => boolean): void {
+    const plan = new Plan(false, reaches)
+    sources.forEach((entry, index) => {
+      const { record } = entry
+      const { ops = [], done = 0, state } = before[index] ?? {}
+      if (record.ops !== ops) afterSearch(plan, this, entry, ops)
+      if (record.done > done) afterAcceptance(plan, this, entry, done)
+      if (record.state === 'failed' && state !== 'failed') afterFailure(plan, this, entry)
+    })
+    if (plan.records.size) this.#engine.outbox.applyInMemory(plan)
   }
 
   /** Call it inside a batch. */
@@ -95,13 +113,13 @@ export class Ledger implements Publisher {
     const isLive = isUnaccepted(record)
     const isOver = !!record.ended && !isOpen(record) && (entry.isCompleted || record.state === 'failed')
     this.listed.toggle(entry, isListed)
-    this.open.toggle(entry, isOpen(record))
+    toggle(this.open, entry, isOpen(record))
     toggle(this.failed, entry, isListed && entry.state === 'failed')
     toggle(this.claimed, entry, !!record.claim)
     toggle(this.reserved, entry, isLive && !!record.reservedBy)
-    toggle(this.inRowOrder, entry, isLive && record.order === 'row')
     if (isOver) this.#entries.delete(record.id)
     else this.#entries.set(record.id, entry)
+    this.#engine.schedule.notice(entry)
     this.#changed.add(entry)
     this.#engine.onChange()
     this.#engine.context.notifier.changed(this)
@@ -126,10 +144,16 @@ export class Ledger implements Publisher {
 
   #index(entry: Entry): void {
     const { record } = entry
-    for (const key of entry.keys ?? []) this.#about.delete(key, entry)
+    for (const key of entry.keys ?? []) {
+      this.#about.delete(key, entry)
+      this.#inserting.delete(key, entry)
+    }
     const keys: Key[] = []
-    if (isOpen(record)) {
-      for (const op of record.ops) keys.push(op.key)
+    if (isOpen(record) || (record.state === 'failed' && !record.ended)) {
+      record.ops.forEach(({ key }, at) => {
+        keys.push(key)
+        if (isOpenInsert(record, at)) this.#inserting.add(key, entry)
+      })
       for (const key of mentionsOf(record)) if (isTempId(key)) keys.push(key)
     }
     for (const key of (entry.keys = keys)) this.#about.add(key, entry)

@@ -7,7 +7,7 @@ import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
 import { Plan, type Command } from './plan.js'
 import { Replica } from './replica.js'
-import { select } from './selection.js'
+import { Selector } from './selection.js'
 import { HEARTBEAT_MS } from './tabs.js'
 
 /** An abort may be a one-off, such as a connection that the browser closed. */
@@ -28,9 +28,11 @@ export class Outbox {
   #commands: Command[] = []
   #serial = new Serial(() => this.#step().then(() => this.#release()))
   #replica: Replica
+  #selector: Selector
   #channel: { hint(): void; close: Cancel } | undefined
   #cancelBeat: Cancel | undefined
   #mustBeat = false
+  #isFull = false
   #cancelRest: Cancel | undefined
   #afterStep: (() => void)[] = []
   #engine: Engine
@@ -38,6 +40,7 @@ export class Outbox {
   constructor(engine: Engine) {
     this.#engine = engine
     this.#replica = new Replica(engine)
+    this.#selector = new Selector(engine)
   }
 
   /** Resolves when the steps asked for so far are over. */
@@ -88,6 +91,7 @@ export class Outbox {
       }
     }
     this.#apply(plan)
+    for (const entry of plan.records.keys()) this.#selector.notice(entry)
   }
 
   /** With `flush`, takes a last step, which stores what is new and frees this tab's claims. */
@@ -136,7 +140,8 @@ export class Outbox {
         if (error instanceof StoreTimeout) {
           for (const entry of step?.puts ?? []) entry.mayBeStored = true
           this.#rest(error)
-        } else if (++failures < TRIES && (error as Error | undefined)?.name !== 'QuotaExceededError') continue
+        } else if ((error as Error | undefined)?.name === 'QuotaExceededError') this.#isFull = true
+        else if (++failures < TRIES) continue
         if (!this.isBroken)
           context.report(storageError('Writes go on from memory, as storage is out of order', error))
         this.#setBroken(true)
@@ -144,7 +149,9 @@ export class Outbox {
       }
       if (!step) continue
       step.committed()
-      this.#setBroken(false)
+      // A full disk still takes reads and deletes.
+      this.#isFull &&= !step.puts.length
+      this.#setBroken(this.#isFull)
       return true
     }
     return false
@@ -162,8 +169,8 @@ export class Outbox {
     this.#serial.takeStock()
     const commands = [...this.#commands]
     const plan = this.#plan(true, commands)
-    const seen = [...replica.dirty.values()]
-    const selection = select(this.#engine, plan, seen, replica.sequence)
+    const selection = this.#selector.select(plan, replica.dirty, replica.sequence)
+    const seen = [...replica.dirty.keys()]
     const { writes, committed } = replica.write(selection, this.#mustBeat)
     this.#mustBeat = false
     return {
@@ -172,8 +179,7 @@ export class Outbox {
       committed: () => {
         this.#commands.splice(0, commands.length)
         committed()
-        for (const entry of seen) if (plan.get(entry).ended) replica.dirty.delete(entry.record.id)
-        for (const entry of selection.kept) if (!entry.record.ended) replica.dirty.set(entry.record.id, entry)
+        for (const id of seen) replica.dirty.delete(id)
         plan.merged.forEach((target, joiner) => (joiner.isSaved = target.isSaved))
         this.#apply(plan)
         if (selection.puts.size || selection.ends.size || this.#engine.isStopped) this.#channel?.hint()

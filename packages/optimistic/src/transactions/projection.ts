@@ -28,6 +28,8 @@ export function project(entry: Entry, previous: TransactionRecord | undefined): 
 
     const isRolledBack = isFailed && (!isAccepted || !!record.unsynced)
     if (isRolledBack || wasFailed) {
+      table.setFailed(layer, false)
+      if (wasFailed && isRolledBack && keyOf(op) !== keyOf(old!)) layer.key = keyOf(op)
       table.setFailed(layer, isRolledBack && entry.isListed && !op.superseded)
     }
     if (isRolledBack) {
@@ -50,6 +52,7 @@ export function project(entry: Entry, previous: TransactionRecord | undefined): 
     if (layer.phase !== 'gone' && wasUnsent && phase !== 'unsent' && !entry.isLocal) {
       noteSend(table, layer, op, record.claim !== engine.tabs.id)
     }
+    if (record.unannounced && !previous?.unannounced && record.claim !== engine.tabs.id) table.contest(layer)
     if (isAccepted && op.type === 'insert') noteAnswer(table, layer, op)
   })
 }
@@ -79,7 +82,10 @@ function noteSend(table: Table, layer: Layer, op: Op, isLate: boolean): void {
     layer.echoed = shows(table.sourceOf(layer.key), layer.edit)
     layer.contested = !layer.echoed
   }
-  if (op.type === 'insert' && hasTempKey(op) && !table.isLocal) table.arrivals.expect(layer, op.row, isLate)
+  if (op.type !== 'insert' || !hasTempKey(op) || table.isLocal) return
+  // Its real row may have come, and changed or gone since.
+  if (isLate && table.recent.addedKeys()?.length !== 0) layer.contested = true
+  table.arrivals.expect(layer, op.row, isLate)
 }
 
 function noteAnswer({ arrivals }: Table, layer: Layer, op: Op): void {

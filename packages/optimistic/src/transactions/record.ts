@@ -23,6 +23,8 @@ export type Op = Edit & {
   confirmed?: Row
   /** The key that the row has on the server, where that is another. */
   realKey?: Key
+  /** The temp key of the row, if the write was made while the match of the two was not final. */
+  formerKey?: Key
   /** True while the real row of an accepted insert is being looked for, and false after that. */
   unresolved?: boolean
   /** The search found several rows that could be it. */
@@ -65,6 +67,8 @@ export interface TransactionRecord {
   readonly serverErrors?: number
   /** The server may have applied an attempt. */
   readonly uncertain?: boolean
+  /** It was sent while storage was out of order, so other tabs may hear of it long after its echo. */
+  readonly unannounced?: boolean
   readonly result?: unknown
   readonly error?: unknown
   /** It failed after the server had accepted all of it. */
@@ -80,6 +84,12 @@ export function isUnaccepted({ state }: TransactionRecord): boolean {
 /** Whether a later write may have to wait for it. */
 export function isOpen(record: TransactionRecord): boolean {
   return isUnaccepted(record) || record.ops.some((op) => op.unresolved)
+}
+
+/** Whether the op at this position is an insert that the server has yet to accept, or to name the row of. */
+export function isOpenInsert(record: TransactionRecord, at: number): boolean {
+  const op = record.ops[at]!
+  return op.type === 'insert' && (at < record.done ? !!op.unresolved : isUnaccepted(record))
 }
 
 export function hasTempKey(op: Op): boolean {

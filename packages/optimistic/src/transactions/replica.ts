@@ -65,7 +65,7 @@ export class Replica {
     tabs.observe(this.#head.tabs)
     if (!news.size) return 'done'
     context.notifier.batch(() => {
-      ledger.adoptAll(news)
+      ledger.adoptAll(news, this.dirty)
       // What this tab has written meanwhile comes after them, on screen too.
       for (const { sequence, record } of this.dirty.values()) {
         if (sequence !== undefined) continue
@@ -169,7 +169,8 @@ export class Replica {
     const known = this.dirty.get(record.id) ?? ledger.get(record.id)
     if (!known && record.ended) return
     const entry = known ?? this.#engine.restore(record)
-    if (known && known.sequence !== sequence) [ledger.open, ledger.listed].forEach((queue) => queue.unsort())
+    if (known && known.sequence !== sequence)
+      [this.#engine.schedule, ledger.listed].forEach((queue) => queue.unsort())
     entry.sequence = sequence
     const isDirty = this.dirty.has(record.id)
     this.#setStored(entry, !record.ended)

@@ -80,7 +80,13 @@ export function confirmationsOf(
     const keyed = confirmed ?? (op.type === 'insert' && op.derived ? op.row : undefined)
     const key = mayMove && keyed ? engine.ledger.deriveKey(op, keyed) : undefined
     const isUnknown = hasTempKey(op) && !confirmed && !owner?.table.isLocal && !owner?.table.sourceOf(op.key)
-    return { confirmed, realKey: key === op.key ? undefined : key, unresolved: isUnknown || undefined }
+    // A confirmed row with no key in it lets dependents go, but its echo has yet to be recognised.
+    const isKeyless = hasTempKey(op) && confirmed && key === undefined
+    return {
+      confirmed,
+      realKey: key === op.key ? undefined : key,
+      unresolved: isKeyless ? false : isUnknown || undefined,
+    }
   })
 }
 

@@ -1,42 +1,103 @@
+import { isAccepted } from '../collection/layer.js'
+import type { Key } from '../keys.js'
+import { MultiMap } from '../multi-map.js'
+import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
-import { Footprint } from './footprint.js'
-import { isUnaccepted } from './record.js'
+import { Queue } from './queue.js'
+import { isOpenInsert, isUnaccepted, mentionsOf, type Op } from './record.js'
+import { nextRequest } from './request.js'
 
 const MAX_IN_FLIGHT = 6
 
-interface Situation {
-  /** The open transactions, in the order written. */
-  queue: Iterable<Entry>
-  /** Those with a request in flight, in any tab. */
-  inFlight: Entry[]
-  /** Whether any in the queue has the order `'row'`. If none has, only the first can be ready. */
-  hasRowOrder: boolean
-  /** A parked transaction steps aside: it holds up only those that depend on it. */
-  isParked(entry: Entry): boolean
-}
+/**
+ * Finds the transactions whose turn it is (rule S2). One that is delayed, or depends on another, sleeps until
+ * it or that other changes, so the search never walks a long queue that cannot move.
+ */
+export class Schedule {
+  #awake = new Queue()
+  #sleepersOn = new MultiMap<Entry, Entry>()
+  #inRowOrder = new Set<Entry>()
+  #engine: Engine
 
-/** The transactions whose turn it is (rule S2). */
-export function findReady({ queue, inFlight, hasRowOrder, isParked }: Situation): Entry[] {
-  const ready: Entry[] = []
-  const [parked, ahead] = [new Footprint(), new Footprint()]
-  let isFirstInLine = !inFlight.some(({ record }) => record.order === 'global')
-
-  for (const entry of queue) {
-    const { record } = entry
-    const isFlying = inFlight.includes(entry)
-    const stepsAside = !isFlying && (isParked(entry) || parked.blocks(record))
-    const footprint = stepsAside ? parked : ahead
-    for (const op of record.ops) if (op.unresolved) footprint.add(op)
-    if (!isUnaccepted(record)) continue
-
-    if (!stepsAside) {
-      if (inFlight.length + ready.length >= MAX_IN_FLIGHT) break
-      const isWaiting = isFlying || entry.cancelWait || ahead.blocks(record)
-      if (!isWaiting && (isFirstInLine || record.order === 'row')) ready.push(entry)
-      isFirstInLine = false
-      if (!hasRowOrder) break
-    }
-    for (const op of record.ops.slice(record.done)) footprint.add(op)
+  constructor(engine: Engine) {
+    this.#engine = engine
   }
-  return ready
+
+  /** Something about the entry has changed. */
+  notice(entry: Entry): void {
+    const isLive = isUnaccepted(entry.record)
+    this.#awake.toggle(entry, isLive)
+    if (entry.record.order === 'row') this.#inRowOrder[isLive ? 'add' : 'delete'](entry)
+    for (const sleeper of this.#sleepersOn.get(entry)) {
+      this.#sleepersOn.delete(entry, sleeper)
+      this.#awake.toggle(sleeper, isUnaccepted(sleeper.record))
+    }
+  }
+
+  /** An entry's place in the order has changed. */
+  unsort(): void {
+    this.#awake.unsort()
+  }
+
+  due(): Entry[] {
+    const { ledger, tabs } = this.#engine
+    const inFlight = [...ledger.claimed].filter(({ record }) => tabs.isActive(record.claim))
+    const ready: Entry[] = []
+    let isFirstInLine = !inFlight.some(({ record }) => record.order === 'global')
+
+    for (const entry of this.#awake) {
+      if (inFlight.length + ready.length >= MAX_IN_FLIGHT || (!isFirstInLine && !this.#inRowOrder.size)) break
+      if (!inFlight.includes(entry)) {
+        const { order, reservedBy } = entry.record
+        const needs = this.#dependenciesOf(entry)
+        // One that only waits for a real key keeps its place in line. The others step aside.
+        const blocker = needs.find((other) => other !== entry && !this.#isOnlySearching(other))
+        if (blocker) this.#sleepersOn.add(blocker, entry)
+        if (blocker || entry.isDelayed || entry.joins) {
+          this.#awake.toggle(entry, false)
+          continue
+        }
+        if (!nextRequest(entry) || (reservedBy !== tabs.id && tabs.isActive(reservedBy))) continue
+        if (!needs.length && !entry.cancelWait && (isFirstInLine || order === 'row')) ready.push(entry)
+      }
+      isFirstInLine = false
+    }
+    return ready
+  }
+
+  /** The nearest unaccepted write on each of its rows, and the inserts that it builds on. */
+  #dependenciesOf(entry: Entry): Entry[] {
+    const { ledger, registry } = this.#engine
+    const { ops, done } = entry.record
+    const found: Entry[] = []
+    const addInserts = (key: Key, counts: (insert: Op) => boolean): void => {
+      for (const other of ledger.inserting(key)) {
+        // Of its own inserts, only those of earlier runs can hold it up.
+        if (other.order > entry.order || (other === entry && !done)) continue
+        const { record } = other
+        const isOpen = (op: Op, at: number): boolean =>
+          other === entry ? !!op.unresolved : isOpenInsert(record, at)
+        if (record.ops.some((op, at) => op.key === key && isOpen(op, at) && counts(op))) found.push(other)
+      }
+    }
+
+    for (let at = done; at < ops.length; at++) {
+      const [op, layer] = [ops[at]!, entry.layers[at]!]
+      const layers = registry.table(op.collectionId).layersOn(layer.key)
+      let before = layers.indexOf(layer) - 1
+      while (layers[before] && isAccepted(layers[before]!)) before--
+      if (layers[before]) found.push(layers[before]!.owner as Entry)
+      // Earlier writes to the row may still stand under its temp key.
+      addInserts(op.formerKey ?? op.key, (insert) => insert.collectionId === op.collectionId)
+    }
+    if (ledger.hasOpenInserts) for (const key of mentionsOf(entry.record)) addInserts(key, () => true)
+    return found
+  }
+
+  #isOnlySearching({ record }: Entry): boolean {
+    const { collections } = this.#engine.registry
+    return (
+      !isUnaccepted(record) && record.ops.every((op) => !op.unresolved || collections.has(op.collectionId))
+    )
+  }
 }

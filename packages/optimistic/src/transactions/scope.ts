@@ -1,9 +1,8 @@
-import type { Edit, Layer } from '../collection/layer.js'
+import { applyEdit, type Edit, type Layer } from '../collection/layer.js'
 import type { Registration } from '../collection/registration.js'
-import type { Position } from '../collection/rows.js'
 import type { Table } from '../collection/table.js'
 import { diff } from '../drafts/patches.js'
-import type { Row } from '../drafts/values.js'
+import { contains, type Row } from '../drafts/values.js'
 import { SanguineError, where } from '../errors.js'
 import type { Key } from '../keys.js'
 import type { Entry } from './entry.js'
@@ -11,10 +10,12 @@ import type { Op } from './record.js'
 
 /** A transaction that is still being written. Its layers are on the tables at once, so reads see them. */
 export class Scope {
-  /** The collections written to, the first first. */
+  /** The collections written to, in that order. */
   readonly owners: Registration[] = []
-  #layers: Layer[] = []
-  #undo: (() => void)[] = []
+  /** Each layer with its place in the order. */
+  #places = new Map<Layer, number>()
+  #placeOfInsert: Map<unknown, number> | undefined
+  #undo: [Table, Layer, Op | undefined][] = []
 
   constructor(
     readonly entry: Entry,
@@ -23,16 +24,17 @@ export class Scope {
 
   /** One for each row that has changed, in the order first written. */
   get layers(): Layer[] {
-    return this.#layers.filter(({ phase }) => phase !== 'gone')
+    return [...this.#places.keys()].filter(({ phase }) => phase !== 'gone')
   }
 
   /** If the work throws, takes back all that it wrote (rule V7). */
   attempt(work: () => void): void {
-    const [undone, owners] = [this.#undo.length, this.owners.length]
+    const steps = this.#undo.length
+    const owners = this.owners.length
     try {
       work()
     } catch (error) {
-      for (const undo of this.#undo.splice(undone).reverse()) undo()
+      for (const step of this.#undo.splice(steps).reverse()) put(...step)
       this.owners.length = owners
       throw error
     }
@@ -42,7 +44,7 @@ export class Scope {
   admit(owner: Registration): void {
     if (this.owners.includes(owner)) return
     const { config, table } = owner
-    const [first = owner] = this.owners
+    const first = this.owners[0] ?? owner
     if (!this.isAction && !config.mutationFn && !table.isLocal) {
       throw new SanguineError(
         `${where(table.id)} has no mutationFn. Give it one, or write to it in an action.`,
@@ -60,35 +62,43 @@ export class Scope {
   }
 
   /** Rule V8: the row's one op always leads from the row before the transaction to the row now. */
-  stage(owner: Registration, key: Key, row: Row | undefined, position?: Position, metadata?: Row): void {
-    const { table, config } = owner
+  stage({ table, config }: Registration, key: Key, edit: Edit, metadata?: Row): void {
     const newest = table.layersOn(key).at(-1)
-    const layer = newest?.owner === this.entry ? newest : undefined
-    const earlier = layer?.edit as Op | undefined
-    const original = earlier ? earlier.original : table.view.get(key)
-    const op = editBetween(original, row, earlier?.type === 'insert' ? earlier.position : position) as
-      Op | undefined
+    const earlier = newest?.owner === this.entry ? (newest.edit as Op) : undefined
+    const current = table.view.get(key)
+    const original = earlier ? earlier.original : current
+    const op = (earlier ? fold(earlier, applyEdit(current, edit)) : edit) as Op | undefined
     if (op) {
       op.collectionId = table.id
       op.key = key
-      op.derived = table.identity.derive((row ?? original)!) === key
+      op.derived = table.identity.derive(op.type === 'insert' ? op.row : original!) === key
       if (original) op.original = original
       if (config.cache) op.cached = true
+      const formerKey = table.identity.firstKey(key)
+      if (formerKey !== undefined && this.entry.engine.ledger.inserting(formerKey).size) op.formerKey = formerKey
       if (metadata ?? earlier?.metadata) op.metadata = { ...earlier?.metadata, ...metadata }
     }
 
-    const target: Layer | undefined = layer ?? (op && { key, edit: op, phase: 'gone', owner: this.entry })
-    if (!target) return
-    if (!layer) this.#layers.push(target)
-    put(table, target, op)
-    this.#undo.push(() => put(table, target, earlier))
+    const layer: Layer = earlier ? newest! : { key, edit, phase: 'gone', owner: this.entry }
+    const place = this.#places.get(layer)
+    // A reference must not be sent ahead of the insert that it names.
+    if (place === undefined || contains(edit, (value) => (this.#placeOfInsert?.get(value) ?? 0) > place)) {
+      this.#places.delete(layer)
+      this.#places.set(layer, this.#undo.length)
+      if (op?.type === 'insert') (this.#placeOfInsert ??= new Map()).set(key, this.#undo.length)
+    }
+    put(table, layer, op)
+    this.#undo.push([table, layer, earlier])
   }
 }
 
-function editBetween(before: Row | undefined, after: Row | undefined, position?: Position): Edit | undefined {
-  if (!after) return before && { type: 'delete' }
-  if (!before) return { type: 'insert', row: after, position }
-  const patches = diff(before, after)
+/** The one edit that leads from the row under `earlier` to `row`. */
+function fold(earlier: Op, row: Row | undefined): Edit | undefined {
+  const { original } = earlier
+  if (!row) return original && { type: 'delete' }
+  if (!original)
+    return { type: 'insert', row, position: earlier.type === 'insert' ? earlier.position : undefined }
+  const patches = diff(original, row)
   return patches.length ? { type: 'update', patches } : undefined
 }
 

@@ -15,82 +15,120 @@ export interface Selection {
   /** Each entry with its encoded record. */
   puts: Map<Entry, unknown>
   ends: Map<Entry, TransactionRecord>
-  /** Those that stay in this tab's memory, for now. */
-  kept: Set<Entry>
 }
 
-/** Sorts the changed entries into those that go to storage and those that cannot yet (rule O1). */
-export function select(engine: Engine, plan: Plan, dirty: Iterable<Entry>, lastSequence: number): Selection {
-  const { tabs, ledger, codec } = engine
-  const selection: Selection = { sequences: new Map(), puts: new Map(), ends: new Map(), kept: new Set() }
-  const [unstored, unstoredInserts] = [new Footprint(), new Footprint()]
-  const uncommitted = new MultiMap<Key, Op & { type: 'update' }>()
-  let hasUnstored = false
-  let holdsUpAll = false
+/** The transactions that stay in this tab's memory for now, and what they mean for later ones. */
+class Unstored {
+  readonly entries = new Set<Entry>()
+  readonly rows = new Footprint()
+  readonly inserts = new Footprint()
+  /** The updates that wait for a `commit()`. */
+  readonly drafts = new MultiMap<Key, { entry: Entry; op: Op & { type: 'update' } }>()
+  hasOpen = false
+  /** One of them will be sent in its turn, so all later ones must wait for it. */
+  holdsUpAll = false
 
-  function keep(entry: Entry, record: TransactionRecord): void {
-    selection.kept.add(entry)
+  add(entry: Entry, record: TransactionRecord): void {
+    this.entries.add(entry)
     if (!isOpen(record)) return
-    hasUnstored = true
-    holdsUpAll ||= entry.isUnstorable
+    this.hasOpen = true
+    this.holdsUpAll ||= entry.isUnstorable
     record.ops.forEach((op, index) => {
       if (index < record.done && !op.unresolved) return
-      unstored.add(op)
-      if (op.type === 'insert') unstoredInserts.add(op)
-      if (op.type === 'update' && entry.awaitsCommit) uncommitted.add(op.key, op)
+      this.rows.add(op)
+      if (op.type === 'insert') this.inserts.add(op)
+      if (op.type === 'update' && entry.awaitsCommit) this.drafts.add(op.key, { entry, op })
     })
   }
 
-  /** If this tab dies, the updates that wait for a commit die too, and must not live on in later rows. */
-  function withoutUncommitted(op: Op): Op {
-    const earlier = op.original ? [...uncommitted.get(op.key)].filter((each) => isOnRow(each, op)) : []
-    if (!earlier.length) return op
+  /** If this tab dies, its drafts die too, and their values must not live on in a later write's row. */
+  without(entry: Entry, op: Op): Op {
+    const drafts = [...this.drafts.get(op.key)].filter(
+      (each) => each.entry.order < entry.order && isOnRow(each.op, op),
+    )
+    if (!op.original || !drafts.length) return op
     return {
       ...op,
-      base: earlier.reduceRight((row, each) => applyPatches(row, undoOf(each)), op.base ?? op.original!),
+      base: drafts.reduceRight((row, each) => applyPatches(row, undoOf(each.op)), op.base ?? op.original),
     }
   }
+}
 
-  function put(entry: Entry): void {
-    const record = plan.get(entry)
+/** Sorts the changed entries into those that go to storage and those that cannot yet (rule O1). */
+export class Selector {
+  #unstored = new Unstored()
+  #isStale = false
+  #engine: Engine
+
+  constructor(engine: Engine) {
+    this.#engine = engine
+  }
+
+  /** The entry has changed outside a step. */
+  notice(entry: Entry): void {
+    const { entries } = this.#unstored
+    this.#isStale ||= entries.has(entry)
+    if (entry.record.ended) entries.delete(entry)
+  }
+
+  /** When an unstored entry has changed, all of them become `dirty` and are looked at anew. */
+  select(plan: Plan, dirty: Map<string, Entry>, lastSequence: number): Selection {
+    const { tabs, ledger } = this.#engine
+    const { entries } = this.#unstored
+    if (this.#isStale || [...dirty.values(), ...plan.records.keys()].some((entry) => entries.has(entry))) {
+      for (const entry of entries) dirty.set(entry.record.id, entry)
+      this.#unstored = new Unstored()
+      this.#isStale = false
+    }
+
+    const unstored = this.#unstored
+    const selection: Selection = { sequences: new Map(), puts: new Map(), ends: new Map() }
+    for (const entry of [...new Set([...dirty.values(), ...plan.records.keys()])].sort(byOrder)) {
+      const record = plan.get(entry)
+      if (record.ended) {
+        if (entry.mayBeStored) selection.ends.set(entry, record)
+        continue
+      }
+      if (entry.sequence === undefined)
+        selection.sequences.set(entry, lastSequence + selection.sequences.size + 1)
+      const isNew = !entry.isStored
+      const lacksInsert =
+        isNew && unstored.hasOpen && isUnaccepted(record) && unstored.inserts.blocks(record, isTempId)
+      const isHeldBack = lacksInsert || (isNew && record.wait?.ms === Infinity)
+      entry.awaitsCommit = isHeldBack && !entry.isLocal && !(lacksInsert && unstored.holdsUpAll)
+      if (entry.isUnstorable || entry.isLocal || isHeldBack) {
+        unstored.add(entry, record)
+        continue
+      }
+      // Other tabs cannot see what it must wait for.
+      if (isNew && unstored.hasOpen && (unstored.holdsUpAll || unstored.rows.blocks(record))) {
+        plan.set(entry, { reservedBy: tabs.id })
+      }
+      this.#put(selection, entry, plan.get(entry))
+    }
+
+    for (const entry of unstored.hasOpen ? [] : ledger.reserved) {
+      const { reservedBy, ended } = plan.get(entry)
+      if (reservedBy !== tabs.id || ended) continue
+      plan.set(entry, { reservedBy: undefined })
+      this.#put(selection, entry, plan.get(entry))
+    }
+    return selection
+  }
+
+  #put(selection: Selection, entry: Entry, record: TransactionRecord): void {
+    const unstored = this.#unstored
+    const sequence = entry.sequence ?? selection.sequences.get(entry)!
+    const ops = unstored.hasOpen ? record.ops.map((op) => unstored.without(entry, op)) : record.ops
     try {
-      const sequence = entry.sequence ?? selection.sequences.get(entry)!
-      const ops = hasUnstored ? record.ops.map(withoutUncommitted) : record.ops
-      selection.puts.set(entry, encodeRecord({ ...record, sequence, ops }, codec, entry.isStored))
+      selection.puts.set(
+        entry,
+        encodeRecord({ ...record, sequence, ops }, this.#engine.codec, entry.isStored),
+      )
     } catch (error) {
       entry.isUnstorable = true
-      keep(entry, record)
-      engine.report(entry, storageError('The write will be sent, but cannot be stored', error))
+      unstored.add(entry, record)
+      this.#engine.report(entry, storageError('The write will be sent, but cannot be stored', error))
     }
   }
-
-  for (const entry of [...new Set([...dirty, ...plan.records.keys()])].sort(byOrder)) {
-    const record = plan.get(entry)
-    if (record.ended) {
-      if (entry.mayBeStored) selection.ends.set(entry, record)
-      continue
-    }
-    if (entry.sequence === undefined)
-      selection.sequences.set(entry, lastSequence + selection.sequences.size + 1)
-    const lacksInsert = hasUnstored && isUnaccepted(record) && unstoredInserts.blocks(record, isTempId)
-    const isHeldBack = !entry.isStored && (record.wait?.ms === Infinity || lacksInsert)
-    entry.awaitsCommit = isHeldBack && !entry.isLocal && !(lacksInsert && holdsUpAll)
-    if (entry.isUnstorable || entry.isLocal || isHeldBack) {
-      keep(entry, record)
-      continue
-    }
-    // Other tabs cannot see what it must wait for.
-    if (hasUnstored && !entry.isStored && (holdsUpAll || unstored.blocks(record))) {
-      plan.set(entry, { reservedBy: tabs.id })
-    }
-    put(entry)
-  }
-
-  for (const entry of hasUnstored ? [] : ledger.reserved) {
-    const record = plan.get(entry)
-    if (record.reservedBy !== tabs.id || record.ended) continue
-    plan.set(entry, { reservedBy: undefined })
-    put(entry)
-  }
-  return selection
 }

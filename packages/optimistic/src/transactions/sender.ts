@@ -15,7 +15,6 @@ import {
   isServerError,
   retryAfterMs,
 } from './retry-policy.js'
-import { findReady } from './schedule.js'
 import type { WaitingFor } from './transaction.js'
 import { accept, backOff, claim, fail, unclaim } from './transitions.js'
 
@@ -35,7 +34,7 @@ export class Sender {
 
   /** The transactions that this tab would send now. */
   ready(): Entry[] {
-    const ready = this.isPaused || this.#engine.isStopped ? [] : this.#due()
+    const ready = this.isPaused || this.#engine.isStopped ? [] : this.#engine.schedule.due()
     if (!this.#engine.ledger.open.size) this.#stopProbe()
     if (!ready.length || !this.#isOffline) return ready
     this.#startProbe()
@@ -69,7 +68,7 @@ export class Sender {
     if (!entry.keys) return 'turn'
     if (!nextRequest(entry)) return 'handler'
     if (entry.cancelWait) return this.#isOffline ? 'network' : 'retry'
-    return this.#isOffline && this.#due().includes(entry) ? 'network' : 'turn'
+    return this.#isOffline && this.#engine.schedule.due().includes(entry) ? 'network' : 'turn'
   }
 
   /** Ends every backoff. */
@@ -111,22 +110,6 @@ export class Sender {
       maxDelayMs: maxDelayMs ?? DEFAULT_RETRY.maxDelayMs,
       timeoutMs: timeoutMs ?? DEFAULT_RETRY.timeoutMs,
     }
-  }
-
-  #due(): Entry[] {
-    const { ledger, tabs, registry } = this.#engine
-    return findReady({
-      queue: ledger.open,
-      inFlight: [...ledger.claimed].filter(({ record }) => tabs.isActive(record.claim)),
-      hasRowOrder: ledger.inRowOrder.size > 0,
-      isParked(entry) {
-        const { record } = entry
-        if (!isUnaccepted(record))
-          return record.ops.some((op) => op.unresolved && !registry.collections.has(op.collectionId))
-        const isReserved = tabs.isActive(record.reservedBy) && record.reservedBy !== tabs.id
-        return entry.isDelayed || !!entry.joins || isReserved || !nextRequest(entry)
-      },
-    })
   }
 
   /** Rule V4: the row as it stands now, with the earlier writes that were not refused. */

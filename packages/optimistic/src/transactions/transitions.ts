@@ -33,6 +33,7 @@ export function claim(plan: Plan, entry: Entry, tab: string, rowOf: (op: Op, ind
     attempts: record.attempts + +isAttempt,
     // A claim that lapsed leaves a request whose answer nobody heard.
     uncertain: record.uncertain || !!record.claim,
+    unannounced: record.unannounced || !plan.isStored,
     ops: record.ops.every((op) => op.sent)
       ? record.ops
       : record.ops.map((op, index) => (op.sent ? op : { ...op, sent: rowOf(op, index) })),

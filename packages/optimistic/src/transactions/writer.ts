@@ -29,7 +29,7 @@ export class Writer {
       // Even a write that comes to nothing must let the collection fall idle again.
       owner.context.notifier.changed(owner.table)
       scope.admit(owner)
-      work((key, row, position) => scope.stage(owner, key, row, position, metadata))
+      work((key, edit) => scope.stage(owner, key, edit, metadata))
     })
   }
 
@@ -44,6 +44,11 @@ export class Writer {
     options?: WriteOptions,
   ): Transaction {
     const subject = `Action "${config.name}"`
+    if (this.#scope && !this.#scope.isAction) {
+      throw new SanguineError(
+        `${subject} would never be sent from inside transact(). Call it by itself, or from another action.`,
+      )
+    }
     const args = copy(given, { subject, swap: this.#engine.context.tempIds.swap })
     const action = { action: { name: config.name, args }, order: config.order ?? 'global' }
     return this.#open(options, action, () => assertSync(apply(args), `${subject}: apply`))
