@@ -6,6 +6,8 @@ import { lock } from 'proper-lockfile'
 const RELISTEN_MS = 1000
 const STALE_LOCK_MS = 5000
 
+const read = (file: string) => readFile(new URL(file, import.meta.url), 'utf8')
+
 /** What a pool, PGlite and their transactions have in common. */
 export interface Queryable {
   query<R>(sql: string, params?: unknown[]): Promise<{ rows: R[] }>
@@ -21,10 +23,14 @@ export async function openDatabase(
   { url, dataDir }: { url?: string; dataDir: string },
   onChange: () => void,
 ): Promise<Database> {
-  const read = (file: string) => readFile(new URL(file, import.meta.url), 'utf8')
   // As one script, they run as one transaction.
   const setup = (await read('schema.sql')) + (await read('seed.sql'))
   return url ? openPostgres(url, setup, onChange) : openPGlite(dataDir, setup, onChange)
+}
+
+/** Adds generated issues until there are `total`. */
+export async function generateIssues(db: Queryable, total: number): Promise<void> {
+  await db.query(await read('generate.sql'), [total])
 }
 
 async function openPGlite(dataDir: string, setup: string, onChange: () => void): Promise<Database> {

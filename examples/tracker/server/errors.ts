@@ -8,7 +8,7 @@ export function answerError(error: Error, c: Context): Response {
   // https://www.postgresql.org/docs/current/errcodes-appendix.html
   const code = 'code' in error ? String(error.code) : ''
   if (code === '23503')
-    return c.json({ error: 'The project or issue that it belongs to has been deleted.' }, 409)
+    return c.json({ error: 'The project, owner or issue that it belongs to has been deleted.' }, 409)
   if (code.startsWith('22')) return c.json({ error: `Postgres refused a value: ${error.message}.` }, 400)
 
   console.error(error)

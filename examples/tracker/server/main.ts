@@ -10,15 +10,17 @@ const environment = z.object({
   DATABASE_URL: z
     .url({ protocol: /^postgres(ql)?$/, error: 'Expected postgres://user:password@host/database' })
     .optional(),
+  SEED_ISSUES: z.coerce.number('Expected a number of issues').int().min(0).max(200_000).default(0),
 })
 
 try {
-  const { PORT, DATA_DIR, DATABASE_URL } = environment.parse(process.env)
+  const { PORT, DATA_DIR, DATABASE_URL, SEED_ISSUES } = environment.parse(process.env)
   const server = await startServer({
     port: PORT,
     appDir: inTracker('dist'),
     dataDir: DATA_DIR,
     databaseUrl: DATABASE_URL,
+    seedIssues: SEED_ISSUES,
   })
 
   // Ctrl+C can arrive twice: from the terminal, and passed on by npm.

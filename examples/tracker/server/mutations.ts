@@ -1,10 +1,8 @@
 import { HTTPException } from 'hono/http-exception'
 import { z } from 'zod'
-import { fields, id, type Table } from '../shared/model.js'
+import { fields, id, MAX_MUTATIONS, type Table } from '../shared/model.js'
 import type { Row } from '../shared/protocol.js'
 import type { Queryable } from './database.js'
-
-const MAX_MUTATIONS = 5000
 
 function mutationOf(name: Table) {
   const table = z.literal(name)
@@ -18,6 +16,7 @@ function mutationOf(name: Table) {
 
 const mutation = z.discriminatedUnion('table', [
   mutationOf('projects'),
+  mutationOf('owners'),
   mutationOf('issues'),
   mutationOf('comments'),
 ])

@@ -6,7 +6,7 @@ import { serveStatic } from '@hono/node-server/serve-static'
 import { Hono } from 'hono'
 import { secureHeaders } from 'hono/secure-headers'
 import { createApi } from './api.js'
-import { openDatabase } from './database.js'
+import { generateIssues, openDatabase } from './database.js'
 
 export interface Settings {
   /** 0 takes any free port. */
@@ -16,6 +16,8 @@ export interface Settings {
   /** Where PGlite keeps its files, if there is no `databaseUrl`. */
   dataDir: string
   databaseUrl?: string
+  /** Issues are generated until there are this many. */
+  seedIssues?: number
 }
 
 export interface Server {
@@ -24,10 +26,12 @@ export interface Server {
 }
 
 /** Serves the API and the app on one port. There is no sign-in, so only on loopback. */
-export async function startServer({ port, appDir, dataDir, databaseUrl }: Settings): Promise<Server> {
+export async function startServer(settings: Settings): Promise<Server> {
+  const { port, appDir, dataDir, databaseUrl, seedIssues } = settings
   // One listener for each open stream.
   const events = new EventEmitter().setMaxListeners(0)
   const database = await openDatabase({ url: databaseUrl, dataDir }, () => events.emit('change'))
+  if (seedIssues) await generateIssues(database.db, seedIssues)
 
   const app = new Hono()
     .use(secureHeaders({ contentSecurityPolicy: { defaultSrc: ["'self'"] } }))

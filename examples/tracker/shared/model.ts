@@ -11,6 +11,8 @@ export type Priority = (typeof PRIORITIES)[number]
 export const MAX_NAME_LENGTH = 60
 export const MAX_TITLE_LENGTH = 200
 export const MAX_TEXT_LENGTH = 10_000
+/** In one request. */
+export const MAX_MUTATIONS = 5000
 
 /** Postgres assigns ids, so a temp id is never valid here. */
 export const id = z.int32().positive()
@@ -22,8 +24,13 @@ export const fields = {
     name: z.string().trim().min(1).max(MAX_NAME_LENGTH),
     createdAt,
   }),
+  owners: z.strictObject({
+    name: z.string().trim().min(1).max(MAX_NAME_LENGTH),
+    createdAt,
+  }),
   issues: z.strictObject({
     projectId: id,
+    ownerId: id.nullish(),
     title: z.string().trim().min(1).max(MAX_TITLE_LENGTH),
     description: z.string().max(MAX_TEXT_LENGTH),
     status: z.enum(STATUSES),

@@ -14,11 +14,13 @@ const id = z.number()
 const generated = { id: id.default(tempNumber), createdAt: z.coerce.date().default(() => new Date()) }
 
 const project = z.object({ ...fields.projects.shape, ...generated })
+const owner = z.object({ ...fields.owners.shape, ...generated })
 const comment = z.object({ ...fields.comments.shape, ...generated, issueId: id })
 const issue = z.object({
   ...fields.issues.shape,
   ...generated,
   projectId: id,
+  ownerId: id.nullable().default(null),
   description: fields.issues.shape.description.default(''),
   status: fields.issues.shape.status.default('todo'),
   priority: fields.issues.shape.priority.default('medium'),
@@ -38,10 +40,11 @@ function tableCollection<T extends Row, In>(table: Table, schema: z.ZodType<T, I
     // The server's rows pass the schema too, which turns their timestamps into Dates.
     parseSynced: true,
     // Keeps the rows and their cursor for a start with no network. Raise it when a row's shape changes.
-    cache: { version: 1 },
+    cache: { version: 2 },
   })
 }
 
 export const projects = tableCollection('projects', project)
+export const owners = tableCollection('owners', owner)
 export const issues = tableCollection('issues', issue)
 export const comments = tableCollection('comments', comment)

@@ -221,6 +221,19 @@ describe('the server', () => {
     expect((await read('projects')).rows).toEqual(before.rows)
   })
 
+  test('generates issues until there are as many as the setting asks, with owners and comments', async () => {
+    const before = (await read('issues')).rows
+    await server.close()
+    server = await startServer({ ...settings, seedIssues: before.length + 200 })
+    const generated = (await read('issues')).rows.slice(before.length)
+    const distinct = (field: string) => new Set(generated.map((issue) => issue[field])).size
+    expect(generated).toHaveLength(200)
+    expect(['projectId', 'ownerId', 'status', 'priority'].map(distinct)).toEqual([5, 6, 3, 3])
+    expect(distinct('title')).toBeGreaterThan(150)
+    const comments = (await read('comments')).rows
+    expect(comments.filter(({ issueId }) => generated.some(({ id }) => id === issueId))).toHaveLength(50)
+  })
+
   // PGlite has one connection and a folder; a Postgres server has many connections and can lose them.
   if (!databaseUrl) {
     test('refuses a data folder that another tracker has open', async () => {
