@@ -85,7 +85,8 @@ function markStrays({ context, ledger, registry }: Engine, record: TransactionRe
   for (const id of mentionsOf(record)) {
     if (!isTempId(id) || ledger.inserting(id).size) continue
     const isOwn = record.ops.some((op) => op.type === 'insert' && op.key === id)
-    if (!isOwn && ![...registry.tables.values()].some((table) => table.sourceOf(id))) context.tempIds.settle(id, undefined)
+    if (!isOwn && ![...registry.tables.values()].some((table) => table.sourceOf(id)))
+      context.tempIds.settle(id, undefined)
   }
 }
 

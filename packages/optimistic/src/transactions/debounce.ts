@@ -53,7 +53,8 @@ function findTarget(entry: Entry, plan?: Plan): Entry | undefined {
 
   const { state, debounced, wait, ops } = plan?.get(target) ?? target.record
   // Its op may still stand under a temp key, or be another tab's delete.
-  if (!record.ops.every((update) => ops.some((op) => isOnRow(op, update) && op.type !== 'delete'))) return undefined
+  if (!record.ops.every((update) => ops.some((op) => isOnRow(op, update) && op.type !== 'delete')))
+    return undefined
   if (state !== 'pending' || !debounced || (wait?.ms === Infinity) !== (record.wait?.ms === Infinity))
     return undefined
   const needsNewer = [...mentionsOf(record)].some((key) =>

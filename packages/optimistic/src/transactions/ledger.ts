@@ -1,4 +1,5 @@
-import type { Row } from '../drafts/values.js'
+import { BatchList } from '../batch-list.js'
+import { contains, type Row } from '../drafts/values.js'
 import { isTempId, type Key } from '../keys.js'
 import { MultiMap } from '../multi-map.js'
 import type { Publisher } from '../notifier.js'
@@ -9,7 +10,14 @@ import { Handle } from './handle.js'
 import { Plan } from './plan.js'
 import { project } from './projection.js'
 import { Queue } from './queue.js'
-import { isOpen, isOpenInsert, isUnaccepted, mentionsOf, type Op, type TransactionRecord } from './record.js'
+import {
+  isOpen,
+  isOpenInsert,
+  isUnaccepted,
+  unsentValues,
+  type Op,
+  type TransactionRecord,
+} from './record.js'
 
 /** This tab's copy of the outbox. Every record, from here or from another tab, comes in through `adopt`. */
 export class Ledger implements Publisher {
@@ -24,7 +32,7 @@ export class Ledger implements Publisher {
   #entries = new Map<string, Entry>()
   #about = new MultiMap<Key, Entry>()
   #inserting = new MultiMap<Key, Entry>()
-  #changed = new Set<Entry>()
+  #changed = new BatchList<Entry>()
   #engine: Engine
 
   constructor(engine: Engine) {
@@ -137,9 +145,7 @@ export class Ledger implements Publisher {
   }
 
   publish(): void {
-    const changed = this.#changed
-    this.#changed = new Set()
-    for (const { transaction } of changed) Handle.publish(transaction)
+    this.#changed.drain(({ transaction }) => Handle.publish(transaction))
   }
 
   #index(entry: Entry): void {
@@ -154,7 +160,7 @@ export class Ledger implements Publisher {
         keys.push(key)
         if (isOpenInsert(record, at)) this.#inserting.add(key, entry)
       })
-      for (const key of mentionsOf(record)) if (isTempId(key)) keys.push(key)
+      contains(unsentValues(record), (value) => void (isTempId(value) && keys.push(value as Key)))
     }
     for (const key of (entry.keys = keys)) this.#about.add(key, entry)
   }

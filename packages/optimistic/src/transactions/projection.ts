@@ -95,5 +95,5 @@ function noteAnswer({ arrivals }: Table, layer: Layer, op: Op): void {
   else if (search && op.unresolved === false && op.realKey === undefined && layer.phase !== 'gone') {
     search.concluded = true
     arrivals.accept(layer)
-  } else arrivals.forget(layer, op.confirmed && keyOf(op))
+  } else arrivals.forget(layer, op.realKey ?? (op.confirmed && op.key))
 }

@@ -105,15 +105,21 @@ export function mentionsOf(record: TransactionRecord): ReadonlySet<Key> {
   return keys
 }
 
-function findMentions({ ops, done, action }: TransactionRecord): Set<Key> {
+function findMentions(record: TransactionRecord): Set<Key> {
+  const keys = new Set<Key>()
+  contains(unsentValues(record), (value) => void (isKey(value) && keys.add(value)))
+  return keys
+}
+
+/** The values in what remains to be sent. */
+export function unsentValues({ ops, done, action }: TransactionRecord): unknown[] {
   const values: unknown[] = [action?.args]
   for (const op of ops.slice(done)) {
     if (op.derived && isTempId(op.key)) values.push(op.key)
-    if (op.type !== 'delete') values.push(op.type === 'insert' ? op.row : op.patches)
+    if (op.type === 'insert') values.push(op.row)
+    else if (op.type === 'update') for (const [path, value] of op.patches) values.push(value, ...path)
   }
-  const keys = new Set<Key>()
-  contains(values, (value) => void (isKey(value) && keys.add(value)))
-  return keys
+  return values
 }
 
 /** The row that the op sends. `base` is the row under it, if the collection has one. */

@@ -40,7 +40,8 @@ export class Schedule {
   }
 
   due(): Entry[] {
-    const { ledger, tabs } = this.#engine
+    const { ledger, tabs, isStopped } = this.#engine
+    if (isStopped) return []
     const inFlight = [...ledger.claimed].filter(({ record }) => tabs.isActive(record.claim))
     const ready: Entry[] = []
     let isFirstInLine = !inFlight.some(({ record }) => record.order === 'global')

@@ -75,7 +75,8 @@ export class Scope {
       if (original) op.original = original
       if (config.cache) op.cached = true
       const formerKey = table.identity.firstKey(key)
-      if (formerKey !== undefined && this.entry.engine.ledger.inserting(formerKey).size) op.formerKey = formerKey
+      if (formerKey !== undefined && this.entry.engine.ledger.inserting(formerKey).size)
+        op.formerKey = formerKey
       if (metadata ?? earlier?.metadata) op.metadata = { ...earlier?.metadata, ...metadata }
     }
 

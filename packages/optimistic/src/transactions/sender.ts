@@ -34,7 +34,7 @@ export class Sender {
 
   /** The transactions that this tab would send now. */
   ready(): Entry[] {
-    const ready = this.isPaused || this.#engine.isStopped ? [] : this.#engine.schedule.due()
+    const ready = this.isPaused ? [] : this.#engine.schedule.due()
     if (!this.#engine.ledger.open.size) this.#stopProbe()
     if (!ready.length || !this.#isOffline) return ready
     this.#startProbe()
