@@ -32,7 +32,7 @@ export function tempNumber(): number {
 /** Whether the value came from `tempId()` or `tempNumber()`. */
 export function isTempId(value: unknown): boolean {
   return typeof value === 'string'
-    ? TEMP_ID.test(value)
+    ? value.length === 29 && TEMP_ID.test(value)
     : typeof value === 'number' && value <= -(2 ** 52) && value > -(2 ** 53)
 }
 

@@ -15,8 +15,10 @@ interface Subscriber<M = never> {
 /** Tells listeners of changes once all of them are made, in order, whatever the listeners do meanwhile. */
 export class Notifier {
   #depth = 0
-  #publishers = new Set<Publisher>()
-  #waiting = new Set<Subscriber<unknown>>()
+  #publishers: Publisher[] = []
+  #waiting: Subscriber<unknown>[] = []
+  #next = 0
+  #callbacks: Subscriber<unknown>[] = []
   #report: (error: unknown) => void
 
   constructor(report: (error: unknown) => void) {
@@ -34,28 +36,24 @@ export class Notifier {
 
   /** Has it publish when the open batch ends, or now if there is none. */
   changed(publisher: Publisher): void {
-    this.#publishers.add(publisher)
-    if (!this.#depth++) this.#close()
-    else this.#depth--
+    if (!this.#publishers.includes(publisher)) this.#publishers.push(publisher)
+    if (!this.#depth) this.batch(() => {})
   }
 
   /** Runs the app's callback after the batch, when it can see the result. */
   afterwards(callback: () => void): void {
-    this.changed({ publish: () => this.post({ listener: callback, inbox: [], busy: false }, undefined) })
+    this.batch(() => this.#callbacks.push({ listener: callback, inbox: [undefined], busy: false }))
   }
 
   post<M>(subscriber: Subscriber<M>, message: M): void {
-    subscriber.inbox.push(message)
-    this.#waiting.add(subscriber)
+    if (subscriber.inbox.push(message) === 1) this.#waiting.push(subscriber)
   }
 
   #close(): void {
     try {
       if (this.#depth > 1) return
-      for (const publisher of this.#publishers) {
-        this.#publishers.delete(publisher)
-        publisher.publish()
-      }
+      while (this.#publishers.length) this.#publishers.shift()!.publish()
+      for (const callback of this.#callbacks.splice(0)) this.#waiting.push(callback)
     } finally {
       this.#depth--
     }
@@ -63,7 +61,8 @@ export class Notifier {
   }
 
   #deliver(): void {
-    for (const subscriber of this.#waiting) {
+    while (this.#next < this.#waiting.length) {
+      const subscriber = this.#waiting[this.#next++]!
       // A listener that writes hears of its own write after it returns, never in its own middle.
       if (subscriber.busy) continue
       subscriber.busy = true
@@ -75,8 +74,8 @@ export class Notifier {
         }
       }
       subscriber.busy = false
-      this.#waiting.delete(subscriber)
     }
+    this.#waiting.length = this.#next = 0
   }
 }
 

@@ -9,7 +9,7 @@ export type RowStatus = 'synced' | 'pending' | 'failed'
 /** The status of each row, and which statuses have changed since listeners were last told. */
 export class Statuses {
   #failed = new MultiMap<Key, Layer>()
-  #before = new Map<Key, Transaction | boolean>()
+  #before: Map<Key, Transaction | boolean> | undefined
   #layersOn: (key: Key) => readonly Layer[]
 
   constructor(layersOn: (key: Key) => readonly Layer[]) {
@@ -44,15 +44,15 @@ export class Statuses {
 
   /** Call it before the row's layers change. */
   watch(key: Key): void {
-    if (!this.#before.has(key)) this.#before.set(key, this.#cause(key))
+    if (!(this.#before ??= new Map()).has(key)) this.#before.set(key, this.#cause(key))
   }
 
   /** The keys whose status has changed. */
   drain(): Key[] {
     const keys: Key[] = []
-    if (!this.#before.size) return keys
+    if (!this.#before) return keys
     for (const [key, cause] of this.#before) if (cause !== this.#cause(key)) keys.push(key)
-    this.#before = new Map()
+    this.#before = undefined
     return keys
   }
 

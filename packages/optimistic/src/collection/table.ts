@@ -1,3 +1,4 @@
+import { BatchList } from '../batch-list.js'
 import type { Context } from '../context.js'
 import type { Row } from '../drafts/values.js'
 import type { Key } from '../keys.js'
@@ -40,8 +41,8 @@ export class Table implements Publisher {
   #view = new View()
   #overlays = new Map<Key, Overlay>()
   /** Overlays whose visible row is out of date. Replayed on demand, so many changes to a row cost one replay. */
-  #stale = new Set<Overlay>()
-  #unsettled = new Set<Overlay>()
+  #stale = new BatchList<Overlay>()
+  #unsettled = new BatchList<Overlay>()
   #openLayers = 0
   #echoes: Echoes
   #context: Context
@@ -58,10 +59,7 @@ export class Table implements Publisher {
 
   /** For reading. */
   get view(): View {
-    if (this.#stale.size) {
-      for (const overlay of this.#stale) this.#refresh(overlay)
-      this.#stale.clear()
-    }
+    this.#stale.drain(this.#refresh)
     return this.#view
   }
 
@@ -260,10 +258,7 @@ export class Table implements Publisher {
   publish(): void {
     this.arrivals.review()
     this.#echoes.trim()
-    for (const overlay of this.#unsettled) {
-      this.#echoes.settle(overlay)
-      this.#unsettled.delete(overlay)
-    }
+    this.#unsettled.drain((overlay) => this.#echoes.settle(overlay))
     this.audience.tell(this.view.drain(this.audience.size > 0), this.statuses.drain())
     if (!this.#openLayers) this.hooks?.settled()
   }
@@ -293,7 +288,7 @@ export class Table implements Publisher {
     return !insert
   }
 
-  #refresh(overlay: Overlay): void {
+  readonly #refresh = (overlay: Overlay): void => {
     const { key, source, layers, hidden } = overlay
     if (this.#overlays.get(key) !== overlay) return
     if (source || !this.#vacate(overlay)) this.#show(key, replay(hidden ? undefined : source, layers))

@@ -42,12 +42,13 @@ export function setField(object: Row, field: string, value: unknown): void {
 /** Whether the value, or anything in it, passes the test. Field names and Map keys count too. */
 export function contains(root: unknown, test: (value: unknown) => unknown): boolean {
   const queue = [root]
-  const seen = new Set<unknown>()
+  let seen: Set<unknown> | undefined
   for (const value of queue) {
     if (test(value)) return true
     const kind = kindOf(value)
-    if (!kind || seen.has(value)) continue
-    seen.add(value)
+    if (!kind || seen?.has(value)) continue
+    // The root may be walked twice, which spares flat values the Set.
+    if (queue.length > 1) (seen ??= new Set()).add(value)
     if (kind === 'Object') {
       for (const field of Object.keys(value as Row)) queue.push(field, (value as Row)[field])
     } else if (kind === 'Array' || kind === 'Map' || kind === 'Set') {
