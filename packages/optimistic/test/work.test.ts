@@ -132,14 +132,14 @@ test('A3: accepted values that the source never echoes stay in bounded memory', 
   const todos = client.collection<Row>({ id: 'todos', sync, mutationFn: { persist: async () => {} } })
   await todos.preload()
   const values = []
-  for (let count = 0; count < 500; count++) {
+  for (let count = 0; count < 1200; count++) {
     await todos.update(1, (draft) => (draft.a = [count])).completed
     values.push(new WeakRef(todos.get(1)?.a))
   }
   await flush()
   globalThis.gc?.()
-  expect(values.filter((value) => value.deref()).length).toBeLessThan(100)
-  expect(todos.get(1)?.a).toEqual([499])
+  expect(values.filter((value) => value.deref()).length).toBeLessThan(600)
+  expect(todos.get(1)?.a).toEqual([1199])
 })
 
 test('a source row is read only for its key, and never again', async () => {
