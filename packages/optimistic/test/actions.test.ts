@@ -206,7 +206,10 @@ test('an action can write local state, which stays once it is accepted and goes 
 test('V7: an action inside transact is sent or refused, never dropped in silence', async () => {
   const { client, server } = await setup()
   const ping = client.action({ name: 'ping', apply() {}, persist: server.persist })
-  const outcome = (async () => void client.transact(() => void ping()))().then(server.sent, (error) => error)
+  const outcome = (async () => void client.transact(() => void ping({})))().then(
+    server.sent,
+    (error) => error,
+  )
   expect(await outcome).toBeOneOf([[expect.any(String)], expect.any(SanguineError)])
 })
 
