@@ -18,11 +18,16 @@ import {
 import type { WaitingFor } from './transaction.js'
 import { accept, backOff, claim, fail, unclaim } from './transitions.js'
 
+/** A request, with the record that it was made from. It has no controller once it is answered. */
+interface Flight {
+  record: TransactionRecord
+  controller?: AbortController
+}
+
 /** Makes the requests for the transactions that this tab has claimed, and turns their answers into commands. */
 export class Sender {
   isPaused = false
-  /** Each request in flight, with the record that it was made from. */
-  #flights = new Map<Entry, { record: TransactionRecord; controller: AbortController }>()
+  #flights = new Map<Entry, Flight>()
   /** Being offline is only a hint. True once it is time to try anyway, and for as long as that works. */
   #triesOffline = false
   #cancelProbe: Cancel | undefined
@@ -55,7 +60,7 @@ export class Sender {
     const flight = this.#flights.get(entry)
     if (flight && isSameRequest(flight.record, record)) return
     this.#flights.delete(entry)
-    flight?.controller.abort()
+    flight?.controller?.abort()
     if (record.claim && record.claim === this.#engine.tabs.id) this.#send(entry)
   }
 
@@ -96,7 +101,7 @@ export class Sender {
 
   stop(): void {
     this.#stopProbe()
-    for (const { controller } of this.#flights.values()) controller.abort()
+    for (const { controller } of this.#flights.values()) controller?.abort()
   }
 
   get #isOffline(): boolean {
@@ -126,7 +131,7 @@ export class Sender {
     const { record } = entry
     const controller = new AbortController()
     const { signal } = controller
-    const flight = { record, controller }
+    const flight: Flight = { record, controller }
     this.#flights.set(entry, flight)
 
     context.notifier.afterwards(() => {
@@ -150,7 +155,7 @@ export class Sender {
         if (signal.aborted) return
         cancelTimeout()
         // The handler may still be reading a response, so its signal must not abort now.
-        flight.controller = new AbortController()
+        flight.controller = undefined
         handle(answer)
       }
       new Promise((resolve) => resolve(request.call(signal))).then(
