@@ -15,6 +15,11 @@ function databaseOf(name: string, shelf?: string): string {
 export class TransactionStore implements OutboxStore {
   readonly durable: boolean = true
   #connections = new Map<string, Promise<IDBPDatabase>>()
+  #thawed: Promise<unknown> | undefined
+  /** A frozen page still gets messages, and so could begin a transaction that it cannot finish. */
+  #onFreeze = (): void => {
+    this.#thawed = new Promise((resolve) => document.addEventListener('resume', resolve, { once: true }))
+  }
 
   exchange(
     name: string,
@@ -41,11 +46,17 @@ export class TransactionStore implements OutboxStore {
   close(name: string): void {
     this.#disconnect(databaseOf(name))
     this.#disconnect(databaseOf(name, OUTBOX_SHELF))
+    if (!this.#connections.size) globalThis.document?.removeEventListener('freeze', this.#onFreeze)
   }
 
   async #transact(database: string, work: (entries: Entries) => Promise<void>): Promise<void> {
-    const begin = async () =>
-      (await this.#connect(database)).transaction(ENTRIES, 'readwrite', { durability: 'strict' })
+    const page = globalThis.document as Document | undefined
+    page?.addEventListener('freeze', this.#onFreeze)
+    const begin = async () => {
+      const db = await this.#connect(database)
+      if (this.#thawed) await this.#thawed
+      return db.transaction(ENTRIES, 'readwrite', { durability: 'strict' })
+    }
     // A connection may have been closed without an event.
     const transaction = await begin().catch(() => (this.#disconnect(database), begin()))
     const abort = (): boolean => {
@@ -60,8 +71,8 @@ export class TransactionStore implements OutboxStore {
     // A page that freezes inside a transaction would lock the other tabs out. So one that still needs
     // the page starts over when it thaws, and an explicit commit lets the browser finish the others alone.
     let gaveWay = false
-    const onFreeze = (): unknown => (gaveWay ||= abort())
-    globalThis.document?.addEventListener('freeze', onFreeze)
+    const giveWay = (): unknown => (gaveWay ||= abort())
+    page?.addEventListener('freeze', giveWay)
     try {
       await Promise.all([transaction.done, work(transaction.store).then(() => transaction.commit())])
     } catch (error) {
@@ -69,7 +80,7 @@ export class TransactionStore implements OutboxStore {
       abort()
       throw transaction.error ?? error
     } finally {
-      globalThis.document?.removeEventListener('freeze', onFreeze)
+      page?.removeEventListener('freeze', giveWay)
     }
   }
 
