@@ -8,7 +8,7 @@ export type Issue = {
   updatedAt: number
 }
 
-function makeIssue(id: number): Issue {
+export function makeIssue(id: number): Issue {
   return { id, title: `Issue ${id}`, projectId: id % 100, priority: id % 5, done: id % 3 === 0, updatedAt: 0 }
 }
 

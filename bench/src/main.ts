@@ -1,11 +1,17 @@
+import { BROWSER_PARTS } from './browser/parts.js'
+import { runInBrowser } from './browser/run.js'
 import { runInNode } from './node/run.js'
-import { readSettings, type Settings } from './settings.js'
-
-const PARTS: Record<string, (settings: Settings) => Promise<void>> = { node: runInNode }
+import { readSettings } from './settings.js'
 
 const settings = readSettings()
-for (const part of settings.parts.length ? settings.parts : ['node']) {
-  const run = PARTS[part]
-  if (!run) throw new Error(`There is no part "${part}". Choose from: ${Object.keys(PARTS).join(', ')}.`)
-  await run(settings)
+const inBrowser = Object.keys(BROWSER_PARTS)
+const asked = settings.parts.length ? settings.parts : ['node']
+const parts = asked.flatMap((part) => (part === 'browser' ? inBrowser : part))
+
+const unknown = parts.find((part) => part !== 'node' && !inBrowser.includes(part))
+if (unknown)
+  throw new Error(`There is no part "${unknown}". Choose from: node, browser, ${inBrowser.join(', ')}.`)
+
+for (const part of parts) {
+  await (part === 'node' ? runInNode(settings) : runInBrowser(BROWSER_PARTS[part]!, settings))
 }
