@@ -4,13 +4,15 @@ import { deriveKey, type Key, type KeyOption } from '../keys.js'
 /** Which key a row object has, and which keys have moved. */
 export class Identity {
   option: KeyOption<Row> | undefined
+  /** What the adapter says the key is. The config's option comes first. */
+  sourceOption: KeyOption<Row> | undefined
   /** Only for rows whose fields do not give their key. */
   #assigned = new WeakMap<object, Key>()
   #movedTo = new Map<Key, Key>()
   #firstKey = new Map<Key, Key>()
 
   derive(row: Row): Key | undefined {
-    return deriveKey(row, this.option)
+    return deriveKey(row, this.option ?? this.sourceOption)
   }
 
   /** The key that the row had when it was handed out. */

@@ -43,6 +43,9 @@ export function runSync(owner: Registration, adapter: SyncConfig<Row>, run: Run)
       cursor: run.cursor,
       signal,
       fail,
+      keyBy(fields) {
+        if (!signal.aborted) owner.table.identity.sourceOption = fields.length === 1 ? fields[0] : fields
+      },
       whileInUse: (start) => run.usage.add(start, signal),
       begin() {
         const nested = open

@@ -26,6 +26,8 @@ export interface SyncParams<T> {
    * and what it returns each time that ends. For work that should not go on until `gcTime`, such as polling.
    */
   whileInUse(start: () => () => void): void
+  /** Names the fields that make a row's key, for a collection whose config has no `key`. Call it before writing rows. */
+  keyBy(fields: readonly string[]): void
   /** The cursor that came with the rows the collection starts from, if any. */
   cursor: unknown
   /** Aborted when the collection stops its sync. */

@@ -218,7 +218,10 @@ export class Table implements Publisher {
       // The real row is the echo of the insert, whatever it holds.
       if (next.source) layer.contested = layer.edit.type === 'insert'
     }
-    next.layers.unshift(...old.layers.splice(0))
+    next.layers = old.layers
+      .splice(0)
+      .concat(next.layers)
+      .sort((a, b) => (a.owner?.order ?? 0) - (b.owner?.order ?? 0))
     this.#overlays.delete(from)
     this.#setSource(next, next.source ?? old.source)
     this.hooks?.sourceChanged(from, undefined, old.source)

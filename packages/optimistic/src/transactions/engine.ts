@@ -44,7 +44,7 @@ export class Engine {
   readonly outbox = new Outbox(this)
   readonly schedule = new Schedule(this)
   readonly sender = new Sender(this)
-  readonly confirmer = new Confirmer(this)
+  readonly confirmer = new Confirmer()
   readonly writer = new Writer(this)
   readonly tabs: Tabs
   isStopped = false

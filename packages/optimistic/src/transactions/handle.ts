@@ -35,6 +35,13 @@ class Outcome<V> {
   }
 }
 
+interface Saved {
+  promise: Promise<boolean>
+  value?: boolean
+  /** The last debounced write that it covers. */
+  newest: Entry | undefined
+}
+
 /** The app's side of an entry. */
 export class Handle implements Transaction {
   #entry: Entry
@@ -43,6 +50,7 @@ export class Handle implements Transaction {
   #listeners: Listeners | undefined
   #mutations: { ops: readonly Op[]; list: Mutation[] } | undefined
   #createdAt: Date | undefined
+  #saved: Saved | undefined
 
   constructor(entry: Entry) {
     this.#entry = entry
@@ -111,16 +119,14 @@ export class Handle implements Transaction {
   }
 
   get saved(): Promise<boolean> {
-    // It may be asked inside a write that is still open, so look after that.
-    return Promise.resolve().then(async () => {
-      const entry = this.#entry
-      const parts = [entry, ...(entry.joiners ?? [])]
-      const { outbox } = entry.engine
-      if (!parts.every((part) => part.isSaved)) await outbox.idle
-      while (entry.awaitsCommit && entry.isListed && !outbox.isBroken && !outbox.isClosed)
-        await outbox.nextStep()
-      return parts.every((part) => part.isSaved)
-    })
+    const { joiners, isSaved } = this.#entry
+    const newest = joiners?.at(-1)
+    const known = this.#saved
+    // The same promise, unless a debounced write has joined, or storage has recovered since it said false.
+    if (known && (!newest || newest === known.newest) && !(isSaved && known.value === false))
+      return known.promise
+    const saved: Saved = { newest, promise: this.#whenSaved().then((value) => (saved.value = value)) }
+    return (this.#saved = saved).promise
   }
 
   get persisted(): Promise<unknown> {
@@ -150,5 +156,17 @@ export class Handle implements Transaction {
   subscribe(listener: () => void): () => void {
     const { transaction, engine } = this.#entry
     return (transaction.#listeners ??= new Listeners(engine.context.notifier)).add(listener)
+  }
+
+  async #whenSaved(): Promise<boolean> {
+    // It may be asked inside a write that is still open, so look after that.
+    await Promise.resolve()
+    const entry = this.#entry
+    const { outbox } = entry.engine
+    const parts = [entry, ...(entry.joiners ?? [])]
+    if (!parts.every((part) => part.isSaved)) await outbox.idle
+    while (entry.awaitsCommit && entry.isListed && !outbox.isBroken && !outbox.isClosed)
+      await outbox.nextStep()
+    return parts.every((part) => part.isSaved)
   }
 }

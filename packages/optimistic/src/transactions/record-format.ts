@@ -48,8 +48,12 @@ export function isStorable(value: unknown, codec?: Codec): boolean {
  */
 export function encodeRecord(record: StoredRecord, codec: Codec | undefined, lenient: boolean): unknown {
   const storable = <V>(value: V): V | undefined => (value && !isStorable(value, codec) ? undefined : value)
-  const { error, result } = record
+  const { error, result, earlierRuns } = record
   const stored: StoredRecord = { ...record, result: storable(result), error: storable(error) }
+  if (earlierRuns)
+    Object.assign(stored, {
+      earlierRuns: earlierRuns.map((run) => ({ ...run, result: storable(run.result) })),
+    })
   if (error instanceof Error) {
     const fields = Object.entries({ ...error, name: error.name, message: error.message })
     Object.assign(stored, {

@@ -70,6 +70,8 @@ export interface TransactionRecord {
   /** It was sent while storage was out of order, so other tabs may hear of it long after its echo. */
   readonly unannounced?: boolean
   readonly result?: unknown
+  /** The results of the runs before the last, each with the position at which it ends. */
+  readonly earlierRuns?: readonly { end: number; result: unknown }[]
   readonly error?: unknown
   /** It failed after the server had accepted all of it. */
   readonly unsynced?: boolean

@@ -65,8 +65,9 @@ export function accept(
   const before = plan.get(entry)
   const done = before.done + rows.length
   const ops = before.ops.map((op, index) => ({ ...op, ...rows[index - before.done] }))
-  const state = done === ops.length ? 'accepted' : 'persisting'
-  plan.set(entry, { state, ops, done, result, claim: undefined, wait: undefined, error: undefined })
+  plan.set(entry, { ops, done, claim: undefined, wait: undefined })
+  if (done === ops.length) plan.set(entry, { state: 'accepted', result })
+  else plan.set(entry, { earlierRuns: [...(before.earlierRuns ?? []), { end: done, result }] })
   afterAcceptance(plan, ledger, entry, before.done)
 }
 
