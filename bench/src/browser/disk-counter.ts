@@ -1,5 +1,6 @@
-/** Records written to IndexedDB, deleted from it, and read from it. */
+/** IndexedDB transactions, and the records that they wrote, deleted and read. */
 export interface DiskCounts {
+  exchanges: number
   written: number
   deleted: number
   read: number
@@ -7,7 +8,8 @@ export interface DiskCounts {
 
 /** Counts this page's traffic from now on, through the calls that `TransactionStore` makes. */
 export function countDisk(): DiskCounts {
-  const counts = { written: 0, deleted: 0, read: 0 }
+  const counts = { exchanges: 0, written: 0, deleted: 0, read: 0 }
+  observe(IDBDatabase.prototype, 'transaction', () => counts.exchanges++)
   observe(IDBObjectStore.prototype, 'put', () => counts.written++)
   observe(IDBObjectStore.prototype, 'delete', () => counts.deleted++)
   for (const prototype of [IDBObjectStore.prototype, IDBIndex.prototype]) {

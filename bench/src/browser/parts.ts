@@ -52,9 +52,12 @@ const backlog: Part = {
     await writer('saveAtOnce', size)
     await profile.restart()
     const tab = await profile.openTab()
+    const start = await tab('startOutbox', size)
+    await tab('startCounting')
     return {
-      'Start, until all are shown': await tab('startOutbox', size),
+      'Start, until all are shown': start,
       'Drain, to a server that answers at once': await tab('drain'),
+      'Records for the drain': await tab('countsAt', 0),
     }
   },
 }

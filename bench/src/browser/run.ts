@@ -32,6 +32,8 @@ function growth(values: number[]): string {
 }
 
 function highestCounts(samples: DiskCounts[]): string {
-  const kinds = ['read', 'written', 'deleted'] as const
-  return kinds.map((kind) => `${Math.max(...samples.map((counts) => counts[kind]))} ${kind}`).join(', ')
+  const kinds = ['exchanges', 'read', 'written', 'deleted'] as const
+  return kinds
+    .map((kind) => `${kind} ${figure(Math.max(...samples.map((counts) => counts[kind])))}`)
+    .join('; ')
 }
