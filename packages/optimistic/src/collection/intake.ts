@@ -50,8 +50,7 @@ export class Intake {
     const { table, context } = this.#owner
     context.notifier.changed(table)
     if (mode === 'replace') this.clear()
-    if (mode !== 'merge') table.recent.noteAll()
-    if (mode === 'merge' || table.isBlank) {
+    if (mode === 'merge') {
       const baseOf = (key: Key): Row | undefined =>
         table.sourceOf(key) ?? replay(undefined, table.layersOn(key).filter(isAccepted))
       return this.#read(messages, baseOf, (key, row, fields) => table.write(key, row, fields))
@@ -62,6 +61,7 @@ export class Intake {
       (key) => rows.get(key),
       (key, row) => (row ? rows.set(key, row) : rows.delete(key)),
     )
+    table.recent.noteAll()
     table.replace(rows)
   }
 
@@ -103,7 +103,7 @@ export class Intake {
   ): void {
     const { config, table } = this.#owner
     for (const { type, key: sentKey, value, explicit } of messages) {
-      let key = this.#parsedKeys.get(sentKey) ?? sentKey
+      let key = config.parseSynced ? (this.#parsedKeys.get(sentKey) ?? sentKey) : sentKey
       if (type === 'delete') {
         this.#raw.delete(key)
         this.#parsedKeys.delete(sentKey)

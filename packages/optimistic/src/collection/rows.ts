@@ -96,6 +96,12 @@ export class Rows {
     }
   }
 
+  /** Takes over the Map, when there are no rows yet. */
+  fill(rows: Map<Key, Row>): void {
+    this.#body = rows
+    this.#size = rows.size
+  }
+
   /** Makes these keys, in this order, the source's rows. */
   reorder(keys: Iterable<Key>): void {
     const body = new Map<Key, Row | undefined>()

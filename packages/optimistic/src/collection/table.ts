@@ -63,10 +63,6 @@ export class Table implements Publisher {
     return this.#view
   }
 
-  get isBlank(): boolean {
-    return !this.#view.size && !this.#overlays.size
-  }
-
   get hasOpenLayers(): boolean {
     return this.#openLayers > 0
   }
@@ -120,8 +116,11 @@ export class Table implements Publisher {
     this.arrivals.arrive(key, true)
   }
 
-  /** The source writes every row: these, in this order, and no others. */
+  /** The source writes every row: these, in this order, and no others. The table may keep the Map. */
   replace(rows: Map<Key, Row>): void {
+    if (!this.#overlays.size && this.#view.fill(rows)) {
+      return rows.forEach((row, key) => this.hooks?.sourceChanged(key, row, undefined))
+    }
     for (const key of new Set([...this.view.keys(), ...this.#overlays.keys()])) {
       if (!rows.has(key)) this.write(key, undefined)
     }

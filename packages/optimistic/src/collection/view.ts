@@ -73,6 +73,13 @@ export class View {
     this.#rows.move(from, to)
   }
 
+  /** Takes over the Map, if it is empty and listeners have seen it so. Answers whether it has. */
+  fill(rows: Map<Key, Row>): boolean {
+    if (this.#begin().before || this.size) return false
+    this.#rows.fill(rows)
+    return true
+  }
+
   reorder(keys: Iterable<Key>): void {
     const open = this.#begin()
     const before = this.#rows.values()

@@ -45,8 +45,7 @@ interface Saved {
 /** The app's side of an entry. */
 export class Handle implements Transaction {
   #entry: Entry
-  #persisted = new Outcome<unknown>()
-  #completed = new Outcome<void>()
+  #outcomes: { persisted: Outcome<unknown>; completed: Outcome<void> } | undefined
   #listeners: Listeners | undefined
   #mutations: { ops: readonly Op[]; list: Mutation[] } | undefined
   #createdAt: Date | undefined
@@ -59,11 +58,11 @@ export class Handle implements Transaction {
   /** Settles the promises that are due, and tells the listeners. */
   static publish(handle: Handle): void {
     const { record, isCompleted } = handle.#entry
-    if (record.state === 'accepted' || record.unsynced) handle.#persisted.settle({ value: record.result })
-    if (isCompleted) handle.#completed.settle({ value: undefined })
+    if (record.state === 'accepted' || record.unsynced) handle.#own.persisted.settle({ value: record.result })
+    if (isCompleted) handle.#own.completed.settle({ value: undefined })
     else if (record.state === 'failed') {
-      handle.#persisted.settle({ error: record.error })
-      handle.#completed.settle({ error: record.error })
+      handle.#own.persisted.settle({ error: record.error })
+      handle.#own.completed.settle({ error: record.error })
     }
     handle.#listeners?.post()
   }
@@ -71,8 +70,11 @@ export class Handle implements Transaction {
   /** A handle that was given out inside `transact` becomes a second face of the transaction that it joins. */
   static redirect(handle: Handle, target: Handle): void {
     handle.#entry = target.#entry
-    handle.#persisted = target.#persisted
-    handle.#completed = target.#completed
+  }
+
+  /** Made when first needed, and shared by all faces of the transaction. */
+  get #own(): { persisted: Outcome<unknown>; completed: Outcome<void> } {
+    return (this.#entry.transaction.#outcomes ??= { persisted: new Outcome(), completed: new Outcome() })
   }
 
   get id(): string {
@@ -111,11 +113,13 @@ export class Handle implements Transaction {
   }
 
   get error(): unknown {
-    return this.#entry.isCompleted ? undefined : (this.#completed.settled?.error ?? this.#entry.record.error)
+    return this.#entry.isCompleted
+      ? undefined
+      : (this.#own.completed.settled?.error ?? this.#entry.record.error)
   }
 
   get result(): unknown {
-    return this.#persisted.settled?.value
+    return this.#own.persisted.settled?.value
   }
 
   get saved(): Promise<boolean> {
@@ -130,11 +134,11 @@ export class Handle implements Transaction {
   }
 
   get persisted(): Promise<unknown> {
-    return this.#persisted.promise
+    return this.#own.persisted.promise
   }
 
   get completed(): Promise<void> {
-    return this.#completed.promise
+    return this.#own.completed.promise
   }
 
   commit(): void {
