@@ -39,6 +39,8 @@ export class Aftermath {
     const { record, isCompleted } = this.#entry
     if (isOpen(record)) this.#deadline?.review()
     else if (record.ended && (isCompleted || record.state === 'failed')) return this.#retire()
+    // Another tab's awaitSync gave up, but this one has seen the echo.
+    else if (isCompleted && record.unsynced) this.#storeEnd()
     else if (isCompleted && !this.#isEnding) this.#end()
     return false
   }
@@ -126,10 +128,14 @@ export class Aftermath {
     this.#isEnding = true
     const caches = new Set(cached.flatMap(({ owner }) => owner?.feed.cache ?? []))
     let waits = caches.size + 1
-    const finish = (): unknown =>
-      --waits || entry.engine.outbox.run(entry, (plan) => plan.set(entry, { ended: true }))
+    const finish = (): unknown => --waits || this.#storeEnd()
     for (const cache of caches) cache.afterWrite(finish)
     finish()
+  }
+
+  #storeEnd(): void {
+    const entry = this.#entry
+    void entry.engine.outbox.run(entry, (plan) => plan.set(entry, { ended: true }))
   }
 
   #retire(): true {
@@ -139,6 +145,8 @@ export class Aftermath {
       const { layer, table, owner } = part
       layer.owner = undefined
       if (layer.phase === 'gone' || entry.isLocal) continue
+      // The cached rows that this tab started from may have been past the echo already.
+      if (entry.predatesLoad && part.op.cached) table.contest(layer)
       if (isIdle(part)) table.remove(layer)
       else if (entry.isCompleted && owner!.feed.adapter) owner!.feed.cache?.awaitEcho(layer)
     }

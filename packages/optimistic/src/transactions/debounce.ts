@@ -52,11 +52,13 @@ function findTarget(entry: Entry, plan?: Plan): Entry | undefined {
   if (!target || candidates.some((candidate) => candidate !== target)) return undefined
 
   const { state, debounced, wait, ops } = plan?.get(target) ?? target.record
-  // Its op may still stand under a temp key, or be another tab's delete.
+  // Its op may still stand under a temp key, or be a delete that this tab had not seen.
   if (!record.ops.every((update) => ops.some((op) => isOnRow(op, update) && op.type !== 'delete')))
     return undefined
   if (state !== 'pending' || !debounced || (wait?.ms === Infinity) !== (record.wait?.ms === Infinity))
     return undefined
+  // Without storage, the tab that wrote it would send it as it last saw it.
+  if (engine.tabs.isOthers(target.record.id)) return undefined
   const needsNewer = [...mentionsOf(record)].some((key) =>
     [...engine.ledger.inserting(key)].some(
       (other) => other.order > target.order || (target.isStored && !other.isStored),

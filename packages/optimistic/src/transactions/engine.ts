@@ -91,7 +91,7 @@ export class Engine {
   /** For a record that another tab, or an earlier page, has stored. */
   restore(record: TransactionRecord): Entry {
     this.#resolve(record)
-    return this.create(record)
+    return Object.assign(this.create(record), { predatesLoad: !this.outbox.isLoaded })
   }
 
   /** Takes in a transaction that the app has written. Call it inside a batch. */

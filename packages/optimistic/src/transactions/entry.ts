@@ -35,6 +35,8 @@ export class Entry implements LayerOwner {
   isUnstorable = false
   /** It is not stored until a `commit()`, its own or that of an insert that it needs. */
   awaitsCommit = false
+  /** It was in the outbox when this tab started. */
+  predatesLoad = false
   /** Set while its delay or backoff runs. */
   cancelWait: Cancel | undefined
   /** The debounced transaction that this one is about to become part of. */

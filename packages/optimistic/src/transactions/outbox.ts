@@ -109,13 +109,14 @@ export class Outbox {
   async #step(): Promise<void> {
     const { sender, ledger, tabs, access } = this.#engine
     if (this.isClosed) return this.#serial.takeStock()
-    if (this.#cancelRest || !(await this.#stepInStorage())) {
+    const isStored = !this.#cancelRest && (await this.#stepInStorage())
+    if (!isStored) {
       this.#serial.takeStock()
       if (!this.isClosed) this.applyInMemory(this.#plan(false, this.#commands.splice(0)), false)
     }
     this.isLoaded = true
     if (this.isClosed) return
-    if (sender.ready().length) void this.wake()
+    if (sender.ready(isStored).length) void this.wake()
 
     const isMine = ({ record }: Entry): boolean => record.claim === tabs.id || record.reservedBy === tabs.id
     if (this.#channel && ([...ledger.claimed].some(isMine) || [...ledger.reserved].some(isMine))) {

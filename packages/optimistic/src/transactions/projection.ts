@@ -9,6 +9,8 @@ export function project(entry: Entry, previous: TransactionRecord | undefined): 
   const { tempIds } = engine.context
   const isFailed = record.state === 'failed'
   const wasFailed = previous?.state === 'failed'
+  // A tab can freeze between its claim and its request, and so miss the send of the tab that takes over.
+  const wasTakenOver = previous?.claim === engine.tabs.id && record.attempts > previous.attempts
   if (isFailed && !wasFailed && record.cause?.tempId !== undefined)
     tempIds.settle(record.cause.tempId, undefined)
 
@@ -49,7 +51,7 @@ export function project(entry: Entry, previous: TransactionRecord | undefined): 
     } else if (layer.phase !== 'gone') update(table, layer, op, old ?? op, phase)
     layer.sent = op.sent
 
-    if (layer.phase !== 'gone' && wasUnsent && phase !== 'unsent' && !entry.isLocal) {
+    if (layer.phase !== 'gone' && (wasUnsent || wasTakenOver) && phase !== 'unsent' && !entry.isLocal) {
       noteSend(table, layer, op, record.claim !== engine.tabs.id)
     }
     if (record.unannounced && !previous?.unannounced && record.claim !== engine.tabs.id) table.contest(layer)

@@ -175,7 +175,12 @@ export class Replica {
     const isDirty = this.dirty.has(record.id)
     this.#setStored(entry, !record.ended)
     if (isDirty && !record.ended && isAhead(entry.record, record)) this.dirty.set(record.id, entry)
-    else if (!known || isDirty || entry.record.version !== record.version) news.set(entry, record)
+    // This tab has told the app of a SyncError, and waits for no echo any more.
+    else if (isDirty && entry.record.unsynced && record.ended)
+      news.set(entry, { ...entry.record, ended: true })
+    // A tab without storage counts versions by itself, so they tell only which records a second read repeats.
+    else if (!known || isDirty || this.since || entry.record.version !== record.version)
+      news.set(entry, record)
   }
 
   /** After an erasure, this tab stores what it holds again. Otherwise they ended while it was not listening. */
@@ -208,6 +213,8 @@ export class Replica {
 
 /** While storage was out of order, this tab and another may both have moved a record on. The furthest wins. */
 function isAhead(mine: TransactionRecord, theirs: TransactionRecord): boolean {
-  const lead = PROGRESS.indexOf(mine.state) - PROGRESS.indexOf(theirs.state)
+  const progress = ({ state, unsynced }: TransactionRecord): number =>
+    unsynced ? PROGRESS.length : PROGRESS.indexOf(state)
+  const lead = progress(mine) - progress(theirs)
   return (lead || mine.done - theirs.done || +!!mine.ended || mine.version - theirs.version) > 0
 }

@@ -39,7 +39,8 @@ export class Schedule {
     this.#awake.unsort()
   }
 
-  due(): Entry[] {
+  /** `isStored` unless the claims would hold in this tab's memory only. */
+  due(isStored = true): Entry[] {
     const { ledger, tabs, isStopped } = this.#engine
     if (isStopped) return []
     const inFlight = [...ledger.claimed].filter(({ record }) => tabs.isActive(record.claim))
@@ -49,7 +50,7 @@ export class Schedule {
     for (const entry of this.#awake) {
       if (inFlight.length + ready.length >= MAX_IN_FLIGHT || (!isFirstInLine && !this.#inRowOrder.size)) break
       if (!inFlight.includes(entry)) {
-        const { order, reservedBy } = entry.record
+        const { id, state, debounced, order, reservedBy } = entry.record
         const needs = this.#dependenciesOf(entry)
         // One that only waits for a real key keeps its place in line. The others step aside.
         const blocker = needs.find((other) => other !== entry && !this.#isOnlySearching(other))
@@ -59,6 +60,8 @@ export class Schedule {
           continue
         }
         if (!nextRequest(entry) || (reservedBy !== tabs.id && tabs.isActive(reservedBy))) continue
+        // Its tab may have joined more to it, which the server would then take for a repeat.
+        if (!isStored && debounced && state === 'pending' && tabs.isOthers(id)) continue
         if (!needs.length && !entry.cancelWait && (isFirstInLine || order === 'row')) ready.push(entry)
       }
       isFirstInLine = false

@@ -38,8 +38,8 @@ export class Sender {
   }
 
   /** The transactions that this tab would send now. */
-  ready(): Entry[] {
-    const ready = this.isPaused ? [] : this.#engine.schedule.due()
+  ready(isStored: boolean): Entry[] {
+    const ready = this.isPaused ? [] : this.#engine.schedule.due(isStored)
     if (!this.#engine.ledger.open.size) this.#stopProbe()
     if (!ready.length || !this.#isOffline) return ready
     this.#startProbe()
@@ -47,7 +47,7 @@ export class Sender {
   }
 
   claim(plan: Plan): void {
-    for (const entry of this.ready()) {
+    for (const entry of this.ready(plan.isStored)) {
       // One that the plan has changed may no longer be due. The next step will tell.
       if (plan.records.has(entry)) continue
       claim(plan, entry, this.#engine.tabs.id, (op, index) => this.#rowOf(entry, op, index))

@@ -57,6 +57,12 @@ export class Tabs {
     return !!id && (id === this.id || !!this.#others.get(id)?.cancelLease)
   }
 
+  /** Whether the transaction was written by another tab, which may still be open. */
+  isOthers(transactionId: string): boolean {
+    const other = this.#others.get(transactionId.split('-')[0]!)
+    return !!other && !other.isGone
+  }
+
   isGone(id: string): boolean {
     return !!this.#others.get(id)?.isGone
   }

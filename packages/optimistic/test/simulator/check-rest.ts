@@ -72,6 +72,18 @@ export function presences({ disk }: World) {
   return Object.values<{ locked?: boolean }>(head?.data.tabs ?? {})
 }
 
+/** Before a new page can tidy up: all that is stored is listed, or has ended and waits to be read. */
+export function checkStoredIsListed(world: World) {
+  const { disk, liveTabs } = world
+  // An accepted write stays until the cache has its echo, and a cache that failed waits for the next commit.
+  if (disk.failingCaches.size) return
+  const listed = liveTabs[0]!.client.transactions.list().map(({ id }) => id)
+  for (const { key, value } of disk.entriesOf(OUTBOX_SHELF).values()) {
+    if (key === 'head' || listed.includes(key) || (value as any).data.ended) continue
+    world.fail('nothing is left over', `the stored record ${show(key)}`)
+  }
+}
+
 export function checkOutboxIsEmpty(world: World) {
   const keys = [...world.disk.entriesOf(OUTBOX_SHELF).keys()].filter((key) => key !== 'head')
   if (keys.length) world.fail('nothing is left over', `the stored records ${show(keys)}`)

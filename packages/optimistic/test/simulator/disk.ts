@@ -24,6 +24,8 @@ class Shelf {
 export class Disk {
   outage: Outage | undefined
   readonly pastOutages = new Set<Outage['kind']>()
+  /** The caches, by page, whose last exchange failed. */
+  readonly failingCaches = new Set<string>()
   commits = 0
   #shelves = new Map<string, Shelf>()
   #random
@@ -76,6 +78,7 @@ export class Disk {
     shelf.waiting = []
     const { kind, until = 0 } = (this.outage?.tab ?? tab) === tab ? (this.outage ?? {}) : {}
     const outage = until > scheduler.now ? kind : undefined
+    if (name !== OUTBOX_SHELF && (outage || isAborted)) this.failingCaches.add(tab.name + name)
     try {
       if (outage === 'denied') throw new DOMException('Denied', 'SecurityError')
       if (outage === 'hangs before reading') await wait(until - scheduler.now)
@@ -91,6 +94,7 @@ export class Disk {
       // A page that dies now may or may not have got its commit out.
       if (isAborted || (tab.isDead && this.#random.chance(0.5))) throw ABORTED
       if (!isEmpty) this.#commit(tab, name, cloned)
+      if (!isEmpty && !outage) this.failingCaches.delete(tab.name + name)
     } catch (error) {
       this.#world.log(tab.name, () => `${name}: ${(error as Error).name}`)
       if (!(error instanceof DOMException)) this.#world.fail('throws nothing', (error as Error).stack!)

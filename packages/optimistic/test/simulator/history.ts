@@ -51,6 +51,11 @@ export interface Sighting {
   cancels: number
 }
 
+/** A page sent it from memory, and so could not keep another page from sending it too. */
+export function isSentTwiceOver({ isSentFromMemory, senders }: Sighting) {
+  return !!isSentFromMemory && senders.size > 1
+}
+
 /** What the app did and was told, and what the server applied. It reads the engine's public API only. */
 export class History {
   readonly writes = new Map<string, Write>()
@@ -126,12 +131,16 @@ export class History {
     const { server } = this.#world
     const fail = (rule: string, what: string) =>
       this.#world.fail(rule, `${show(request.idempotencyKey)} ${what}`)
+    // The server may refuse one page's request and take the other's, and a retry() then has a new key.
+    const isRival = [...this.sightings.values()].some(
+      (each) => isSentTwiceOver(each) && each.writes.some(({ name }) => request.writes.includes(name)),
+    )
     request.operations.forEach((operation, index) => {
       const parts = request.writes.flatMap((name) =>
         this.writes.get(name)!.parts.filter((part) => part.name === operation.name),
       )
       for (const part of parts) {
-        if (part.appliedAs && !part.mayBeJoined)
+        if (part.appliedAs && !part.mayBeJoined && !isRival)
           fail('applied once', `repeats ${show(part.appliedAs)} on ${part.name}`)
         part.appliedAs = request.idempotencyKey
       }

@@ -1,7 +1,15 @@
 import { POLL_MS } from './browser.js'
-import { checkAllIsReleased, checkOutboxIsEmpty, checkTabs, checkWrites, presences } from './check-rest.js'
+import {
+  checkAllIsReleased,
+  checkOutboxIsEmpty,
+  checkStoredIsListed,
+  checkTabs,
+  checkWrites,
+  presences,
+} from './check-rest.js'
 import { commit, controls, dismiss } from './controls.js'
 import { close, faults } from './faults.js'
+import { isSentTwiceOver } from './history.js'
 import { Random } from './random.js'
 import type { Scenario } from './scenario.js'
 import { World } from './world.js'
@@ -46,15 +54,14 @@ async function windDown(world: World) {
   world.log('', () => 'nothing more goes wrong')
   world.isHealed = true
   await rest(world)
+  if (!world.violation && !mayLinger(world)) {
+    checkTabs(world)
+    checkStoredIsListed(world)
+  }
   // A page that loads now knows only what is on disk.
   world.load(world.tabs.length)
   await rest(world)
-  // A page that repeats what another sent from memory cannot know that the echo is long past.
-  if (
-    [...world.history.sightings.values()].some(
-      ({ isSentFromMemory, senders }) => isSentFromMemory && senders.size > 1,
-    )
-  ) {
+  if (mayLinger(world)) {
     for (const { sources } of world.liveTabs) for (const source of Object.values(sources)) source.refetch()
     await rest(world)
   }
@@ -85,7 +92,9 @@ async function rest(world: World) {
   while (!world.violation && !(scheduler.isQuiet && scheduler.now - quietSince > POLL_MS)) {
     commitAll(world)
     await world.advance(700)
-    if (commits !== disk.commits || disk.outage) [quietSince, commits] = [scheduler.now, disk.commits]
+    const isAway = world.tabs.some(({ state }) => state !== 'running')
+    if (commits !== disk.commits || disk.outage || isAway)
+      [quietSince, commits] = [scheduler.now, disk.commits]
     if (scheduler.now > deadline) world.fail('comes to rest', 'it is still busy after 15 minutes')
   }
 }
@@ -98,4 +107,9 @@ function commitAll({ liveTabs, history }: World) {
         commit(tab, handle)
     }
   }
+}
+
+/** A page that repeats what another has sent from memory cannot know that the echo is long past. */
+function mayLinger({ history }: World) {
+  return [...history.sightings.values()].some(isSentTwiceOver)
 }

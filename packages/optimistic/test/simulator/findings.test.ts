@@ -1,0 +1,183 @@
+// What the simulator found, each retold as a plain test. A seed drifts as the engine changes; these do not.
+import { DependencyError, MemoryStore, tempId, type OutboxStore } from '@sanguine/optimistic'
+import { expect, test, vi } from 'vitest'
+import { advance, flush, manualServer, row, SETTLE_MS, setup, type SetupOptions } from '../kit/index.js'
+
+const POLL_MS = 5000
+
+/** Tabs on one disk. Each can lose its storage, and none gets hints. */
+function browser(shared: SetupOptions = {}) {
+  const [name, disk, server] = [crypto.randomUUID(), new MemoryStore(), manualServer()]
+  vi.stubGlobal('BroadcastChannel', undefined)
+  async function openTab(options: SetupOptions = {}) {
+    const storage = { works: true }
+    const store: OutboxStore = {
+      durable: true,
+      exchange: (...args) => (storage.works ? disk.exchange(...args) : Promise.reject(new Error('Aborted'))),
+      eraseCaches: (name) => disk.eraseCaches(name),
+    }
+    const tab = await setup({ server, ...shared, ...options, client: { name, store } })
+    /** Has the tab read the outbox, as a hint would. */
+    const look = async () => {
+      tab.client.transactions.resume()
+      await flush()
+    }
+    return { ...tab, storage, look }
+  }
+  const sentChanges = () => server.requests.map(({ mutations }) => mutations[0]!.changes)
+  return { server, openTab, sentChanges }
+}
+
+/** An accepted insert with a delayed update behind it. The source has its row, under the key 7. */
+async function matchedByValues(wait: { delayMs: number } | { debounceMs: number }) {
+  const profile = browser()
+  const tab = await profile.openTab()
+  const id = tempId()
+  tab.todos.insert(row(id, { title: 'new' }))
+  tab.edit(id, { a: 1 }, wait)
+  await profile.server.accept()
+  tab.source.insert(row(7, { title: 'new' }))
+  return { ...profile, tab }
+}
+
+test('S7: a debounced update by the real key is not lost in one that still has the temp key', async () => {
+  const { tab, server, sentChanges } = await matchedByValues({ debounceMs: 2000 })
+  tab.edit(7, { b: 2 }, { debounceMs: 2000 })
+  await advance(2000)
+  await server.accept()
+  expect(sentChanges().slice(1)).toEqual([{ a: 1 }, { b: 2 }])
+})
+
+test('S2, K3: after a reload, a write by the real key still follows one by the temp key', async () => {
+  const { tab, server, openTab, sentChanges } = await matchedByValues({ delayMs: 3000 })
+  tab.edit(7, { a: 2 })
+  await tab.client.dispose()
+  const reloaded = await openTab({ rows: null })
+  reloaded.source.insert(row(1), row(7, { title: 'new' }))
+  await advance(3000)
+  await server.accept()
+  expect(sentChanges().slice(1)).toEqual([{ a: 1 }, { a: 2 }])
+})
+
+test("S7: a debounced update does not vanish into another tab's debounced delete", async () => {
+  const { server, openTab } = browser()
+  const [left, right] = [await openTab(), await openTab()]
+  left.todos.delete(1, { debounceMs: 100 })
+  await flush()
+  right.edit(1, { a: 1 }, { debounceMs: 100 })
+  await flush()
+  expect(right.client.transactions.list().map(({ mutations }) => mutations[0]!.type)).toEqual([
+    'delete',
+    'update',
+  ])
+  expect(server.requests).toEqual([])
+})
+
+test('K4: a retry after a reload does not send the temp id of an insert that was dismissed', async () => {
+  const { server, openTab } = browser()
+  const tab = await openTab()
+  const [first, second] = [tempId(), tempId()]
+  const [kept, dropped] = [tab.todos.insert(row(first)), tab.todos.insert(row(second))]
+  tab.todos.insert(row(9, { links: [first, second] }))
+  await server.refuse()
+  await server.refuse()
+  dropped.dismiss()
+  await tab.client.dispose()
+
+  const { client } = await openTab()
+  client.transactions
+    .list()
+    .find(({ id }) => id === kept.id)!
+    .retry()
+  await server.accept({ confirmed: [row(7)] })
+  expect(server.open()).toEqual([])
+  expect(client.transactions.list().map(({ error }) => error)).toEqual([expect.any(DependencyError)])
+})
+
+test('K2, O5: a real key that was learnt without storage reaches what another tab has stored since', async () => {
+  const { server, openTab } = browser()
+  const [left, right] = [await openTab(), await openTab()]
+  const id = tempId()
+  left.todos.insert(row(id))
+  await flush()
+  left.storage.works = false
+  await server.accept({ confirmed: [row(7)] })
+  await right.look()
+  right.todos.insert(row(9, { parentId: id }))
+  await flush()
+  left.storage.works = true
+  await left.look()
+  expect(server.request(1).mutations[0]!.modified).toEqual(row(9, { parentId: 7 }))
+})
+
+test('A3, O5: a write that another tab sent from memory gives way to the source', async () => {
+  const { server, openTab } = browser({ config: { cache: { version: 1 } } })
+  const [left, right] = [await openTab(), await openTab()]
+  left.storage.works = false
+  left.edit(1, { a: 1 })
+  await server.accept()
+  right.source.update(1, { a: 1 })
+  right.source.update(1, { a: 2 })
+  await right.look()
+  left.storage.works = true
+  await left.look()
+  await right.look()
+  await advance(SETTLE_MS)
+  expect(right.todos.get(1)).toEqual(row(1, { a: 2 }))
+})
+
+test.each([
+  ['before it heard of the send', true],
+  ['after it heard of the send', false],
+])("K3: another tab's row that came and went %s does not stay", async (_, isLate) => {
+  const { server, openTab } = browser()
+  const [left, right] = [await openTab(), await openTab()]
+  left.todos.insert(row(tempId(), { title: 'new' }), { delayMs: 100 })
+  right.client.transactions.pause()
+  await flush()
+  // Its own write has it read the outbox, where the insert is still pending.
+  right.edit(1, { a: 1 }, { delayMs: Infinity })
+  await advance(100)
+  if (!isLate) await right.look()
+  right.source.insert(row(7, { title: 'new' }))
+  right.source.delete(7)
+  left.source.insert(row(7, { title: 'new' }))
+  await server.accept()
+  await advance(POLL_MS + 2 * SETTLE_MS)
+  expect([...right.todos.state.keys()]).toEqual([1])
+})
+
+test('O5: a tab that writes nothing is durable again once storage answers', async () => {
+  const tab = await browser().openTab()
+  tab.storage.works = false
+  await tab.look()
+  expect(tab.client.transactions.status.durable).toBe(false)
+  tab.storage.works = true
+  await tab.look()
+  expect(tab.client.transactions.status.durable).toBe(true)
+})
+
+test('A2: a tab that has seen the echo ends the SyncError of another, even if it cannot cache', async () => {
+  const { server, openTab } = browser({ awaitSync: true, config: { cache: { version: 1 } } })
+  const [left, right] = [await openTab(), await openTab()]
+  left.edit(1, { a: 1 })
+  await server.accept()
+  await right.look()
+  left.storage.works = false
+  await left.syncs.accept()
+  left.storage.works = true
+  await right.syncs.refuse()
+  await left.look()
+  await right.look()
+  expect([left, right].map(({ client }) => client.transactions.list())).toEqual([[], []])
+})
+
+test('O4: waitingFor can be read offline, after dispose() has read a new transaction', async () => {
+  vi.stubGlobal('navigator', { onLine: false })
+  const { openTab } = browser()
+  const [left, right] = [await openTab(), await openTab()]
+  left.edit(1, { a: 1 })
+  await flush()
+  await right.client.dispose()
+  expect(right.client.transactions.list().map(({ waitingFor }) => waitingFor)).toEqual(['turn'])
+})

@@ -1,0 +1,41 @@
+import { expect, test } from 'vitest'
+import { scenarioOf } from './scenario.js'
+import { explain } from './shrink.js'
+import { simulate } from './simulate.js'
+
+const SEEDS = 1000
+const BATCH = 100
+
+/** Seeds that once failed, with what was wrong. */
+const PINNED: [seed: number, fault: string][] = [
+  [65, 'a tab that wrote nothing never became durable again'],
+  [178, "another tab's row came and went before its key was known, and stayed"],
+  [310, 'a write by the real key overtook one by the temp key'],
+  [427, 'a write that another tab sent from memory never gave way'],
+  [970, 'waitingFor threw in a disposed client'],
+  [1239, 'a row took its real key, and its writes changed places'],
+  [4953, 'one tab had seen the echo, and the others listed a SyncError'],
+]
+
+async function expectToHold(seed: number) {
+  const scenario = scenarioOf(seed)
+  if ((await simulate(scenario)).violation) expect.fail(await explain(scenario))
+}
+
+test.each(Array.from({ length: SEEDS / BATCH }, (_, batch) => [batch * BATCH + 1, (batch + 1) * BATCH]))(
+  'seeds %i to %i keep every promise',
+  async (first, last) => {
+    for (let seed = first; seed <= last; seed++) await expectToHold(seed)
+  },
+)
+
+test.each(PINNED)('seed %i: %s', (seed) => expectToHold(seed))
+
+test('a seed tells the same story every time, and another seed a different one', async () => {
+  const storyOf = async (seed: number) => (await explain(scenarioOf(seed))).split('\n').slice(2)
+  for (let seed = 1; seed <= 10; seed++) {
+    const story = await storyOf(seed)
+    expect(await storyOf(seed + 1)).not.toEqual(story)
+    expect(await storyOf(seed)).toEqual(story)
+  }
+})
