@@ -1,5 +1,6 @@
 import { BROWSER_PARTS } from './browser/parts.js'
 import { runInBrowser } from './browser/run.js'
+import { runElectric } from './electric/run.js'
 import { runInNode } from './node/run.js'
 import { readSettings } from './settings.js'
 
@@ -8,10 +9,13 @@ const inBrowser = Object.keys(BROWSER_PARTS)
 const asked = settings.parts.length ? settings.parts : ['node']
 const parts = asked.flatMap((part) => (part === 'browser' ? inBrowser : part))
 
-const unknown = parts.find((part) => part !== 'node' && !inBrowser.includes(part))
+const unknown = parts.find((part) => part !== 'node' && part !== 'electric' && !inBrowser.includes(part))
 if (unknown)
-  throw new Error(`There is no part "${unknown}". Choose from: node, browser, ${inBrowser.join(', ')}.`)
+  throw new Error(
+    `There is no part "${unknown}". Choose from: node, electric, browser, ${inBrowser.join(', ')}.`,
+  )
 
 for (const part of parts) {
-  await (part === 'node' ? runInNode(settings) : runInBrowser(BROWSER_PARTS[part]!, settings))
+  if (part === 'electric') await runElectric(settings)
+  else await (part === 'node' ? runInNode(settings) : runInBrowser(BROWSER_PARTS[part]!, settings))
 }
