@@ -153,6 +153,7 @@ export class Cache {
     if (this.#state !== 'open' || this.#awaited.length) return this.#serial.takeStock()
     this.#vetted = true
 
+    const wasFailing = this.#failing
     let waiters: (() => void)[] | undefined
     let dirty = new Set<Key>()
     const written = await this.#exchange((entries) => {
@@ -170,7 +171,10 @@ export class Cache {
       waiters?.forEach((callback) => callback())
       return waiters && this.#sweep()
     }
-    if (!waiters) return this.#serial.takeStock()
+    this.#serial.takeStock()
+    // One failure may be a one-off. After two, it waits for the next commit.
+    if (!wasFailing) void this.#serial.request()
+    if (!waiters) return
     // What is on disk is no longer known, so the next write compares everything.
     this.#since = 0
     this.#order = []
@@ -262,10 +266,18 @@ export class Cache {
   }
 
   #heardNow(): CacheHead['heard'] {
+    const { identity } = this.#owner.table
     for (const layer of this.#heard) if (!layer.owner) this.#heard.delete(layer)
-    return [...this.#heard]
-      .filter(({ phase, echoed, contested }) => phase === 'gone' || echoed || contested)
-      .map(({ owner, key }) => [owner!.transaction.id, key])
+    return (
+      [...this.#heard]
+        .filter(({ phase, echoed, contested }) => phase === 'gone' || echoed || contested)
+        // A row that was matched by its values stands under its temp key again after a reload.
+        .flatMap(({ owner, key }) =>
+          [key, identity.firstKey(key) ?? []]
+            .flat()
+            .map((each): [string, Key] => [owner!.transaction.id, each]),
+        )
+    )
   }
 
   #blankHead(): CacheHead {

@@ -18,7 +18,7 @@ export class Feed {
   cursor: unknown
 
   #run: AbortController | undefined
-  #preload: { promise: Promise<void>; resolve(): void; reject(error: unknown): void } | undefined
+  #preload: Deferred | undefined
   #cancelGc: Cancel | undefined
   #usage: Usage
   #owner: Registration
@@ -50,18 +50,12 @@ export class Feed {
     const { context } = this.#owner
     if (context.stopped) throw this.#owner.stoppedError()
     const hadFailed = this.status === 'error'
+    // Made first: it counts as a use, and the adapter may commit before it returns.
+    const loaded = this.status === 'ready' ? undefined : (this.#preload ??= deferred()).promise
     this.use()
     if (hadFailed && this.status === 'error') this.#start()
-    if (this.status !== 'loading') this.review()
-    if (this.status === 'error') throw this.error
-    if (this.status === 'loading') {
-      if (!this.#preload) {
-        let handlers!: { resolve(): void; reject(error: unknown): void }
-        const promise = new Promise<void>((resolve, reject) => (handlers = { resolve, reject }))
-        this.#preload = { promise, ...handlers }
-      }
-      await this.#preload.promise
-    }
+    this.review()
+    await loaded
     await context.ready
   }
 
@@ -159,4 +153,16 @@ export class Feed {
     table.audience.statusChanged = true
     context.notifier.changed(table)
   }
+}
+
+interface Deferred {
+  promise: Promise<void>
+  resolve(): void
+  reject(error: unknown): void
+}
+
+function deferred(): Deferred {
+  let settlers!: Omit<Deferred, 'promise'>
+  const promise = new Promise<void>((resolve, reject) => (settlers = { resolve, reject }))
+  return { promise, ...settlers }
 }

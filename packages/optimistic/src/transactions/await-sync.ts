@@ -24,7 +24,14 @@ export function awaitSync(entry: Entry, getSignal: () => AbortSignal): Echo[] {
   const first = parts[0]?.owner
   const config = action && engine.actions.get(action.name)
   const handlers = action ? config : first?.config.mutationFn
-  const context = (persistResult: unknown) => ({ transaction, persistResult, signal: getSignal() })
+  /** Each run of per-operation handlers has a result of its own, and so an echo of its own. */
+  const runs = [...earlierRuns, { end: parts.length, result }]
+  const context = (run = runs.length - 1) => ({
+    transaction,
+    persistResult: runs[run]!.result,
+    mutations: transaction.mutations.slice(runs[run - 1]?.end, runs[run]!.end),
+    signal: getSignal(),
+  })
 
   // Waiting takes a running source, which is not worth starting once another tab has seen the echo.
   const isSkipped = (part: Part): boolean => !!record.ended && isIdle(part)
@@ -34,23 +41,22 @@ export function awaitSync(entry: Entry, getSignal: () => AbortSignal): Echo[] {
   const own = parts.some(isSkipped)
     ? undefined
     : config
-      ? config.awaitSync?.({ ...context(result), args: action.args })
-      : first?.config.mutationFn?.awaitSync?.({ ...context(result), collection: first.collection })
+      ? config.awaitSync?.({ ...context(), args: action.args })
+      : first?.config.mutationFn?.awaitSync?.({ ...context(), collection: first.collection })
 
-  // Each run of per-operation handlers has a result of its own, and so an echo of its own.
-  const groups = new Map<string, { parts: Part[]; result: unknown }>()
+  const groups = new Map<string, { parts: Part[]; run: number }>()
   for (const part of parts) {
-    const run = earlierRuns.find(({ end }) => part.at < end)
-    const id = `${run?.end} ${part.table.id}`
-    if (!groups.has(id)) groups.set(id, { parts: [], result: run ? run.result : result })
+    const run = runs.findIndex(({ end }) => part.at < end)
+    const id = `${run} ${part.table.id}`
+    if (!groups.has(id)) groups.set(id, { parts: [], run })
     groups.get(id)!.parts.push(part)
   }
-  const echoes = [...groups.values()].map(({ parts, result }): Echo => {
+  const echoes = [...groups.values()].map(({ parts, run }): Echo => {
     const { owner, table } = parts[0]!
     if (!owner || table.isLocal || isSkipped(parts[0]!)) return { parts }
     return {
       parts,
-      promise: own ?? owner.feed.adapter?.awaitSync?.({ ...context(result), collection: owner.collection }),
+      promise: own ?? owner.feed.adapter?.awaitSync?.({ ...context(run), collection: owner.collection }),
     }
   })
   return own ? [...echoes, { parts: [], promise: own }] : echoes

@@ -1,6 +1,6 @@
 import type { Client } from '../client/client.js'
 import type { Collection } from '../collection/collection.js'
-import type { Transaction } from './transaction.js'
+import type { Mutation, Transaction } from './transaction.js'
 
 /** `'global'` waits for all earlier transactions. `'row'` waits only for those that it depends on. */
 export type Order = 'global' | 'row'
@@ -25,6 +25,8 @@ export interface AwaitSyncContext {
   transaction: Transaction
   collection: Collection
   persistResult: unknown
+  /** The mutations that `persistResult` answers, by position: one run's, with per-operation handlers. */
+  mutations: readonly Mutation[]
   signal: AbortSignal
 }
 
