@@ -141,8 +141,8 @@ export class Outbox {
         if (error instanceof StoreTimeout) {
           for (const entry of step?.puts ?? []) entry.mayBeStored = true
           this.#rest(error)
-        } else if ((error as Error | undefined)?.name === 'QuotaExceededError') this.#isFull = true
-        else if (++failures < TRIES) continue
+        } else if (++failures < TRIES && (error as Error | undefined)?.name !== 'QuotaExceededError') continue
+        else this.#isFull ||= !!step?.puts.length
         if (!this.isBroken)
           context.report(storageError('Writes go on from memory, as storage is out of order', error))
         this.#setBroken(true)

@@ -42,8 +42,8 @@ export function checkTabs(world: World) {
     const open = [...tab.handles].find(({ state }) => state === 'pending' || state === 'persisting')
     if (open) world.fail('all settles', `${show(open.id)} in ${tab.name} waits for ${open.waitingFor}`)
     if (tab.awaited) world.fail('all settles', `a promise of saved or cancel in ${tab.name} is open`)
-    // Only its next write tells a page that a full disk has room again.
-    if (!tab.client.transactions.status.durable && !world.disk.pastOutages.has('full'))
+    // Only its next write tells a page that a disk which refused one takes writes again.
+    if (!tab.client.transactions.status.durable && !world.disk.refusedPages.has(tab))
       world.fail('all settles', `${tab.name} is not durable`)
     if (!isDeepStrictEqual(listOf(tab).sort(), listOf(liveTabs[0]!).sort())) {
       world.fail('tabs list the same', show(liveTabs.map(listOf)))

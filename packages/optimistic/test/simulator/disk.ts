@@ -26,6 +26,8 @@ export class Disk {
   readonly pastOutages = new Set<Outage['kind']>()
   /** The caches, by page, whose last exchange failed. */
   readonly failingCaches = new Set<string>()
+  /** The pages that have had a write to the outbox refused. */
+  readonly refusedPages = new Set<Tab>()
   commits = 0
   #shelves = new Map<string, Shelf>()
   #random
@@ -90,6 +92,8 @@ export class Disk {
       if (outage === 'hangs before committing') await wait(until - scheduler.now)
       else if (!isEmpty) await wait(lag())
 
+      if (name === OUTBOX_SHELF && writes.put.length > 1 && (outage === 'full' || isAborted))
+        this.refusedPages.add(tab)
       if (outage === 'full' && writes.put.length) throw new DOMException('Full', 'QuotaExceededError')
       // A page that dies now may or may not have got its commit out.
       if (isAborted || (tab.isDead && this.#random.chance(0.5))) throw ABORTED
