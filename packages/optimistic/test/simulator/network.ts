@@ -6,7 +6,7 @@ import { show, type World } from './world.js'
 
 const FATES = [
   'refused',
-  'refused',
+  'forbidden',
   'unreachable',
   'request lost',
   'answer lost',
@@ -61,6 +61,8 @@ export class Network {
 
       if (fate === 'request lost') return
       if (fate === 'unreachable') return answer(networkError())
+      // In front of the server, and so also for a key that the server has applied.
+      if (fate === 'forbidden') return answer(new HttpError(403))
       if (fate === 'busy') return answer(new HttpError(429, { retryAfterMs: random.duration(20_000) }))
       if (fate === 'repeated')
         scheduler.after(random.duration(SLOW_MS), () => isApplied && server.handle(request, false))
