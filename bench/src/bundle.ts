@@ -18,6 +18,11 @@ export async function bundle(
     bundle: true,
     format: 'esm',
     conditions: settings.source ? ['sanguine-source'] : [],
+    // Bundled CommonJS needs it for Node's own modules.
+    banner:
+      platform === 'node'
+        ? { js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url)" }
+        : {},
     define: { 'process.env.NODE_ENV': '"production"' },
   })
   return outfile

@@ -41,8 +41,11 @@ export async function startPostgres() {
     port,
     url: `postgres://test@127.0.0.1:${port}/postgres`,
     async stop() {
-      server.kill('SIGINT')
+      // A pool's connections close a moment after its `end()`, and would report being cut.
+      server.kill('SIGTERM')
+      const impatience = setTimeout(() => server.kill('SIGINT'), 5000)
       await exit
+      clearTimeout(impatience)
       rmSync(folder, { recursive: true })
     },
   }
