@@ -20,6 +20,8 @@ export default defineConfig({
       },
     }),
   ],
+  // Only whether it is set: the browser talks to the proxy, never to Electric.
+  define: { 'import.meta.env.READS_ELECTRIC': Boolean(process.env.ELECTRIC_URL) },
   // Takes Sanguine from this repository's source, so that it needs no build first. Your app can leave this out.
   resolve: { conditions: ['sanguine-source', ...defaultClientConditions] },
   // The server's Content-Security-Policy allows no data: URLs.

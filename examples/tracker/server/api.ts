@@ -1,21 +1,22 @@
 import type { EventEmitter } from 'node:events'
 import { zValidator } from '@hono/zod-validator'
+import { runOnce } from '@sanguine/electric-adapter/server'
 import { Hono, type Context, type ValidationTargets } from 'hono'
 import { bodyLimit } from 'hono/body-limit'
 import { HTTPException } from 'hono/http-exception'
 import { z } from 'zod'
-import { id } from '../shared/model.js'
+import { id, TABLES } from '../shared/model.js'
 import type { Database, Queryable } from './database.js'
 import { answerError } from './errors.js'
 import { applyMutation, mutationsBody } from './mutations.js'
+import { proxyShape, type Electric } from './proxy-shape.js'
 import { cursorsQuery } from './read-changes.js'
-import { runOnce } from './run-once.js'
 import { streamChanges } from './stream-changes.js'
 
 const MAX_BODY_BYTES = 1_000_000
 
 /** The HTTP API. `events` emits 'change' after each commit. */
-export function createApi(db: Database['db'], events: EventEmitter): Hono {
+export function createApi(db: Database['db'], events: EventEmitter, electric?: Electric): Hono {
   const api = new Hono()
   api.onError(answerError)
   api.use(
@@ -59,6 +60,12 @@ export function createApi(db: Database['db'], events: EventEmitter): Hono {
   api.get('/changes', validate('query', cursorsQuery), (c) =>
     streamChanges(c, db, events, c.req.valid('query')),
   )
+
+  if (electric) {
+    api.get('/shapes/:table', validate('param', z.object({ table: z.enum(TABLES) })), (c) =>
+      proxyShape(c.req.raw, electric, c.req.valid('param').table),
+    )
+  }
 
   api.all('*', (c) => c.json({ error: `There is no ${c.req.method} ${c.req.path}.` }, 404))
   return api

@@ -6,20 +6,28 @@ const inTracker = (path: string) => fileURLToPath(new URL(`../${path}`, import.m
 
 const environment = z.object({
   PORT: z.coerce.number('Expected a port number').int().min(0).max(65_535).default(4680),
+  LISTEN_ON: z.enum(['127.0.0.1', '0.0.0.0']).optional(),
   DATA_DIR: z.string().min(1).default(inTracker('data')),
   DATABASE_URL: z
     .url({ protocol: /^postgres(ql)?$/, error: 'Expected postgres://user:password@host/database' })
     .optional(),
+  ELECTRIC_URL: z.url({ protocol: /^https?$/, error: 'Expected http://host:port' }).optional(),
+  ELECTRIC_SECRET: z.string().optional(),
   SEED_ISSUES: z.coerce.number('Expected a number of issues').int().min(0).max(200_000).default(0),
 })
 
 try {
-  const { PORT, DATA_DIR, DATABASE_URL, SEED_ISSUES } = environment.parse(process.env)
+  const { PORT, LISTEN_ON, DATA_DIR, DATABASE_URL, ELECTRIC_URL, ELECTRIC_SECRET, SEED_ISSUES } =
+    environment.parse(process.env)
+  if (ELECTRIC_URL && !DATABASE_URL)
+    throw new Error('ELECTRIC_URL needs DATABASE_URL: the Postgres that Electric reads.')
   const server = await startServer({
     port: PORT,
+    host: LISTEN_ON,
     appDir: inTracker('dist'),
     dataDir: DATA_DIR,
     databaseUrl: DATABASE_URL,
+    electric: ELECTRIC_URL ? { url: ELECTRIC_URL, secret: ELECTRIC_SECRET } : undefined,
     seedIssues: SEED_ISSUES,
   })
 

@@ -35,16 +35,6 @@ create table if not exists comments (
 );
 create index if not exists comments_by_issue on comments ("issueId");
 
--- The answer given for each idempotency key: see run-once.ts.
-create table if not exists receipts (
-  scope text,
-  id text,
-  txid xid8 not null default pg_current_xact_id(),
-  result jsonb,
-  "createdAt" timestamptz not null default now(),
-  primary key (scope, id)
-);
-
 -- The last transaction that wrote or deleted each row: see read-changes.ts.
 -- Triggers keep it, so cascades and edits made in psql reach the browser too.
 create table if not exists changes (

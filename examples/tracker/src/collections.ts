@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { fields, type Table } from '../shared/model.js'
 import type { Row } from '../shared/protocol.js'
 import { mutationFn } from './sync/api.js'
+import { electricSync } from './sync/electric-sync.js'
 import { obeyNetwork } from './sync/network.js'
 import { sseSync } from './sync/sse-sync.js'
 
@@ -34,7 +35,7 @@ function tableCollection<T extends Row, In>(table: Table, schema: z.ZodType<T, I
   return client.collection<T, In>({
     id: table,
     schema,
-    sync: sseSync(table),
+    sync: import.meta.env.READS_ELECTRIC ? electricSync<T>(table) : sseSync(table),
     // Shared, so that one transaction may span the tables.
     mutationFn,
     // The server's rows pass the schema too, which turns their timestamps into Dates.

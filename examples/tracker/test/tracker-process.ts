@@ -7,15 +7,24 @@ import { promisify } from 'node:util'
 
 const cwd = fileURLToPath(new URL('..', import.meta.url))
 // Vitest's NODE_ENV would make it a development build, and a developer's own database is not for tests.
-const env = { ...process.env, NODE_ENV: 'production', DATABASE_URL: process.env.TEST_DATABASE_URL }
+const env = {
+  ...process.env,
+  NODE_ENV: 'production',
+  DATABASE_URL: process.env.TEST_DATABASE_URL,
+  ELECTRIC_URL: undefined,
+}
 
 /** The first half of `npm start`. */
-export async function buildApp() {
-  await promisify(execFile)('npm run build', { cwd, env, shell: true })
+export async function buildApp(settings = {}, outDir = 'dist') {
+  await promisify(execFile)(`npm run build -- --outDir "${outDir}"`, {
+    cwd,
+    env: { ...env, ...settings },
+    shell: true,
+  })
 }
 
 /** The second half. Rejects with what the server printed if it does not start. */
-export async function spawnServer(settings: Record<string, string>) {
+export async function spawnServer(settings: Record<string, string | undefined>) {
   const child = spawn(process.execPath, ['--import', 'tsx', 'server/main.ts'], {
     cwd,
     env: { ...env, ...settings },
