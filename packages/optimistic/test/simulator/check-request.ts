@@ -108,9 +108,11 @@ function dependsOn(later: Part[], earlier: Part[]) {
 /** Rules S6 and O3: it waits for its delay or its handler, or depends on one that does. */
 function mayStepAside(world: World, sighting: Sighting, open: Sighting[]): boolean {
   const { history, scheduler, settings } = world
-  const isWaiting = sighting.writes.some(({ isAction, dueAt, time }) => {
+  const isWaiting = sighting.writes.some(({ isAction, isDebounced, dueAt, time }) => {
     if (isAction && settings.lazyAction) return true
     if (dueAt === undefined || sighting.retries) return false
+    // A page without storage leaves a debounced write to the page that made it.
+    if (isDebounced && settings.tabs > 1 && history.hadOutageSince(time)) return true
     return scheduler.now < dueAt + CLAIM_TO_REQUEST_MS || history.timeTroubleUntil >= time
   })
   const rest = open.filter((other) => other !== sighting)

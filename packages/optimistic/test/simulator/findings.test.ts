@@ -1,32 +1,10 @@
 // What the simulator found, each retold as a plain test. A seed drifts as the engine changes; these do not.
-import { DependencyError, MemoryStore, tempId, type OutboxStore } from '@sanguine/optimistic'
+import { DependencyError, tempId } from '@sanguine/optimistic'
 import { expect, test, vi } from 'vitest'
-import { advance, flush, manualServer, row, SETTLE_MS, setup, type SetupOptions } from '../kit/index.js'
+import { advance, flush, row, SETTLE_MS } from '../kit/index.js'
+import { browser } from './tabs-on-a-disk.js'
 
 const POLL_MS = 5000
-
-/** Tabs on one disk. Each can lose its storage, and none gets hints. */
-function browser(shared: SetupOptions = {}) {
-  const [name, disk, server] = [crypto.randomUUID(), new MemoryStore(), manualServer()]
-  vi.stubGlobal('BroadcastChannel', undefined)
-  async function openTab(options: SetupOptions = {}) {
-    const storage = { works: true }
-    const store: OutboxStore = {
-      durable: true,
-      exchange: (...args) => (storage.works ? disk.exchange(...args) : Promise.reject(new Error('Aborted'))),
-      eraseCaches: (name) => disk.eraseCaches(name),
-    }
-    const tab = await setup({ server, ...shared, ...options, client: { name, store } })
-    /** Has the tab read the outbox, as a hint would. */
-    const look = async () => {
-      tab.client.transactions.resume()
-      await flush()
-    }
-    return { ...tab, storage, look }
-  }
-  const sentChanges = () => server.requests.map(({ mutations }) => mutations[0]!.changes)
-  return { server, openTab, sentChanges }
-}
 
 /** An accepted insert with a delayed update behind it. The source has its row, under the key 7. */
 async function matchedByValues(wait: { delayMs: number } | { debounceMs: number }) {
@@ -62,15 +40,14 @@ test('S2, K3: after a reload, a write by the real key still follows one by the t
 test("S7: a debounced update does not vanish into another tab's debounced delete", async () => {
   const { server, openTab } = browser()
   const [left, right] = [await openTab(), await openTab()]
-  left.todos.delete(1, { debounceMs: 100 })
-  await flush()
   right.edit(1, { a: 1 }, { debounceMs: 100 })
   await flush()
-  expect(right.client.transactions.list().map(({ mutations }) => mutations[0]!.type)).toEqual([
-    'delete',
-    'update',
-  ])
-  expect(server.requests).toEqual([])
+  left.todos.delete(1, { debounceMs: 100 })
+  await left.client.dispose()
+  right.edit(1, { a: 2 }, { debounceMs: 100 })
+  await flush()
+  const types = right.client.transactions.list().map(({ mutations }) => mutations[0]!.type)
+  expect([types, server.requests]).toEqual([['update', 'delete', 'update'], []])
 })
 
 test('K4: a retry after a reload does not send the temp id of an insert that was dismissed', async () => {
@@ -180,4 +157,45 @@ test('O4: waitingFor can be read offline, after dispose() has read a new transac
   await flush()
   await right.client.dispose()
   expect(right.client.transactions.list().map(({ waitingFor }) => waitingFor)).toEqual(['turn'])
+})
+
+test('S7, O5: a tab without storage does not send the old half of a write that is still being typed', async () => {
+  const { openTab, sentChanges } = browser()
+  const [left, right] = [await openTab(), await openTab()]
+  left.edit(1, { a: 1 }, { debounceMs: 300 })
+  await advance(200)
+  await right.look()
+  right.storage.works = false
+  left.edit(1, { b: 2 }, { debounceMs: 300 })
+  await advance(300)
+  expect(sentChanges()).toEqual([{ a: 1, b: 2 }])
+})
+
+test('A2, O5: a SyncError that could not be stored does not turn back into a wait', async () => {
+  const { server, openTab } = browser({ awaitSync: true })
+  const [left, right] = [await openTab(), await openTab()]
+  const transaction = left.edit(1, { a: 1 })
+  await server.accept()
+  left.storage.works = false
+  await left.syncs.refuse()
+  await right.look()
+  await right.syncs.accept()
+  left.storage.works = true
+  await left.look()
+  expect([transaction.state, left.client.transactions.list()]).toEqual(['failed', []])
+})
+
+test('O4, O5: a tab hears of a cancel that another made in memory while it failed the write itself', async () => {
+  const { server, openTab } = browser()
+  const [left, right] = [await openTab(), await openTab()]
+  left.edit(1, { a: 1 })
+  await flush()
+  await right.look()
+  right.storage.works = false
+  await right.client.transactions.list()[0]!.cancel({ force: true })
+  await server.refuse()
+  right.storage.works = true
+  await right.look()
+  await left.look()
+  expect(left.client.transactions.list()).toEqual([])
 })

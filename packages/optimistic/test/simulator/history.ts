@@ -23,6 +23,7 @@ export interface Write {
   parts: Part[]
   tab: Tab
   isAction: boolean
+  isDebounced: boolean
   time: number
   /** When it was made, and when `saved` resolved true, on the history's own clock. */
   made: number

@@ -15,6 +15,13 @@ const PINNED: [seed: number, fault: string][] = [
   [970, 'waitingFor threw in a disposed client'],
   [1239, 'a row took its real key, and its writes changed places'],
   [4953, 'one tab had seen the echo, and the others listed a SyncError'],
+  [5685, 'a SyncError that could not be stored turned back into a wait'],
+  [6198, 'a tab without storage sent the old half of a debounced write'],
+  [7059, 'after a reload from the cache, a temp row stayed beside its real row'],
+  [7243, 'a page started from a cache that was past the echo, and kept the old values'],
+  [7268, 'a tab missed the echo of a write that another had taken over'],
+  [7767, 'two tabs gave one version number to different records'],
+  [10195, 'after a reload from the cache, the temp row of a deleted row stayed'],
 ]
 
 async function expectToHold(seed: number) {

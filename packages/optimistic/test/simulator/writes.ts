@@ -78,6 +78,7 @@ function submit({ tab, name, parts }: Composer, kind: WriteKind, timing: WriteOp
     parts,
     tab,
     isAction: kind === 'action',
+    isDebounced: !!timing.debounceMs,
     time,
     made: history.tick(),
     dueAt: ms && time + ms,

@@ -1,0 +1,26 @@
+import { MemoryStore, type OutboxStore } from '@sanguine/optimistic'
+import { vi } from 'vitest'
+import { flush, manualServer, setup, type SetupOptions } from '../kit/index.js'
+
+/** Tabs on one disk. Each can lose its storage, and none gets hints. */
+export function browser(shared: SetupOptions = {}) {
+  const [name, disk, server] = [crypto.randomUUID(), new MemoryStore(), manualServer()]
+  vi.stubGlobal('BroadcastChannel', undefined)
+  async function openTab(options: SetupOptions = {}) {
+    const storage = { works: true }
+    const store: OutboxStore = {
+      durable: true,
+      exchange: (...args) => (storage.works ? disk.exchange(...args) : Promise.reject(new Error('Aborted'))),
+      eraseCaches: (name) => disk.eraseCaches(name),
+    }
+    const tab = await setup({ server, ...shared, ...options, client: { name, store } })
+    /** Has the tab read the outbox, as a hint would. */
+    const look = async () => {
+      tab.client.transactions.resume()
+      await flush()
+    }
+    return { ...tab, storage, look }
+  }
+  const sentChanges = () => server.requests.map(({ mutations }) => mutations[0]!.changes)
+  return { server, openTab, sentChanges }
+}
