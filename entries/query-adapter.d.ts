@@ -1,0 +1,1 @@
+export * from '@sanguine/query-adapter'
