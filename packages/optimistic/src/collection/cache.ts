@@ -266,16 +266,13 @@ export class Cache {
   }
 
   #heardNow(): CacheHead['heard'] {
-    const { identity } = this.#owner.table
     for (const layer of this.#heard) if (!layer.owner) this.#heard.delete(layer)
     return (
       [...this.#heard]
         .filter(({ phase, echoed, contested }) => phase === 'gone' || echoed || contested)
         // A row that was matched by its values stands under its temp key again after a reload.
-        .flatMap(({ owner, key }) =>
-          [key, identity.firstKey(key) ?? []]
-            .flat()
-            .map((each): [string, Key] => [owner!.transaction.id, each]),
+        .flatMap(({ owner, key, edit }) =>
+          [...new Set([key, edit.key ?? key])].map((each): [string, Key] => [owner!.transaction.id, each]),
         )
     )
   }

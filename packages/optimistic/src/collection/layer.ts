@@ -6,10 +6,14 @@ import type { Transaction } from '../transactions/transaction.js'
 import type { Position } from './rows.js'
 
 /** What a transaction does to one row. */
-export type Edit =
+export type Edit = (
   | { type: 'insert'; row: Row; position?: Position }
   | { type: 'update'; patches: readonly Patch[] }
   | { type: 'delete' }
+) & {
+  /** The key that it is stored under. Its layer may have moved on from there. */
+  key?: Key
+}
 
 /** `'accepted'` waits for `awaitSync`. `'lingering'` is complete, and waits for the source to catch up. */
 export type Phase = 'unsent' | 'sent' | 'accepted' | 'lingering' | 'gone'
