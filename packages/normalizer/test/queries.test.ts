@@ -1,4 +1,4 @@
-import { tempId } from '@sanguine/optimistic'
+import { MemoryStore, tempId } from '@sanguine/optimistic'
 import { describe, expect, test } from 'vitest'
 import { book, CACHES, deferred, ids, setUp, user } from './kit.js'
 
@@ -233,6 +233,18 @@ describe.each(CACHES)('%s', (_, connect) => {
       expect([...lists(), ids(data('later'))]).toEqual([[1], [2, 9], [9]])
       for (const name of ['open', 'done', 'later']) remove(name)
       expect(books.size).toBe(0)
+    })
+
+    test('of a collection is in its list again after a reload', async () => {
+      const store = new MemoryStore()
+      const before = connected({}, { store })
+      before.books.insert(book(5), { metadata: { lists: [list('a', { position: 'start' })] } })
+      await before.request()
+      await before.client.dispose()
+      const { fetch, data, client } = connected({}, { store })
+      await Promise.all([fetch('a', [book(1)]), client.ready])
+
+      expect(ids(data('a'))).toEqual([5, 1])
     })
 
     test('needs a path where there are several lists, and none that leads into an entity', async () => {

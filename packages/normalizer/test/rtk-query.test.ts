@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest'
 import { book, deferred, ids, setUp, tick } from './kit.js'
 
 describe.each(['before', 'after'])("%s the API's own middleware", (place) => {
-  function connected(preloadedState?: any) {
+  function connected(preloadedState?: { api: any }) {
     const kit = setUp()
     const server: Record<string, any> = { list: [book(1, { a: 0, b: 0 }), book(2)] }
     const api = createApi({
@@ -39,14 +39,11 @@ describe.each(['before', 'after'])("%s the API's own middleware", (place) => {
       }),
     })
     const skip = (endpointName: string, arg: unknown) => endpointName === 'apart' || arg === 'apart'
-    const middleware = createNormalizerMiddleware(kit.normalizer, api, { skip })
+    const both = [api.middleware, createNormalizerMiddleware(kit.normalizer, api, { skip })]
     const store = configureStore({
       reducer: { api: api.reducer },
-      preloadedState,
-      middleware: (defaults) =>
-        place === 'after'
-          ? defaults().concat(api.middleware, middleware)
-          : defaults().prepend(middleware).concat(api.middleware),
+      preloadedState: preloadedState,
+      middleware: (defaults) => defaults().concat(place === 'after' ? both : both.toReversed()),
     })
     const endpoints: any = api.endpoints
     return {

@@ -6,6 +6,7 @@ import {
   InfiniteQueryObserver,
   MutationCache,
   MutationObserver,
+  onlineManager,
   QueryClient,
   QueryObserver,
 } from '@tanstack/query-core'
@@ -102,6 +103,19 @@ describe('queries', () => {
     await queryClient.cancelQueries()
 
     expect(first()).toEqual(book(1, { a: 0, b: 1 }))
+  })
+
+  test('take the word of a fetch that was paused over the writes before it went on', async () => {
+    const { queryClient, normalizer, fetch, first } = await connected()
+    queryClient.mount()
+    onlineManager.setOnline(false)
+    const fetching = fetch('a', [book(1, { a: 2 })])
+    normalizer.write(book(1, { a: 1 }))
+    onlineManager.setOnline(true)
+    await fetching
+    queryClient.unmount()
+
+    expect(first().a).toBe(2)
   })
 
   test('count when cached before the connection, hydrated, or given initial data', async () => {

@@ -30,7 +30,8 @@ export function followQueries(graph: Graph, cache: QueryCache): () => void {
     if (query.meta?.normalize === false || cache.get(query.queryHash) !== query) return stop(query)
     const cached = followed.get(query) ?? start(query)
     const { data, fetchMeta, fetchStatus } = query.state
-    if (action?.type === 'fetch') cached.fetchBegan()
+    // A fetch that was paused asks the server only now.
+    if (action?.type === 'fetch' || action?.type === 'continue') cached.fetchBegan()
     if (action?.type === 'success' && !action.manual) {
       cached.fetched(action.data, fetchMeta?.fetchMore?.direction)
     } else if (fetchStatus === 'idle') cached.fetchEnded()
