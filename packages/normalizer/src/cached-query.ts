@@ -1,4 +1,4 @@
-import { isUnsettled, rowOf, type Entity, type Holder } from './entities.js'
+import { isDeleted, isUnsettled, rowOf, type Entity, type Holder } from './entities.js'
 import { extract, type Facts } from './extract.js'
 import type { Graph } from './graph.js'
 import { applyJoin, isPages, isPending, withoutPending, type Join } from './lists.js'
@@ -83,8 +83,7 @@ export class CachedQuery implements Holder {
         if (isEmpty(changed)) continue
         changes.set(entity, row ? (withoutPending(changed, row, [], entities) as Row) : fields)
       }
-      const before = this.#withJoins(this.#joins.filter((join) => !isPending(join)))
-      this.#joins = this.#joins.filter(isPending)
+      const before = this.#withJoins(this.#takeSettledJoins(facts))
       const guests = this.#joins.flatMap(({ references }) => references)
       const response = withoutPending(data, before, guests, entities)
       if (fetched !== undefined) return this.#land(data, response, fetched)
@@ -128,6 +127,24 @@ export class CachedQuery implements Holder {
       this.#hold(new Set())
       this.#graph.remove(this)
     })
+  }
+
+  /**
+   * Removes and returns the joins that become part of an edited response. Those behind a pending one stay,
+   * to keep their order, but lose the entities that the edit has dropped.
+   */
+  #takeSettledJoins(kept: Facts): Join[] {
+    const { entities } = this.#graph
+    const first = this.#joins.findIndex(isPending)
+    const settled = this.#joins.splice(0, first < 0 ? Infinity : first)
+    const stays = (reference: Row): boolean => {
+      const entity = entities.find(entities.latest(reference))
+      return !!entity && (kept.has(entity) || isDeleted(entity))
+    }
+    this.#joins = this.#joins
+      .filter(({ outcome }) => outcome.state !== 'failed')
+      .map((join) => (isPending(join) ? join : { ...join, references: join.references.filter(stays) }))
+    return settled
   }
 
   #land(data: unknown, response: unknown, fetched: unknown): void {

@@ -207,6 +207,15 @@ describe.each(CACHES)('%s', (_, connect) => {
       expect(lists()).toEqual([[1], [2]])
     })
 
+    test('keeps its place among other inserts through an edit, unless the edit drops it', async () => {
+      const { normalizer, lists, edit } = await withFilters()
+      const [, ...later] = [5, 6, 7].map((id) => normalizer.optimistic(book(id), { lists: [list('open')] }))
+      for (const change of later) change.accept()
+      edit('open', (items) => items.slice(0, -1))
+
+      expect(lists()).toEqual([[1, 5, 6], [2]])
+    })
+
     test('shows once when a refetch has brought the real entity', async () => {
       const { normalizer, lists, fetch } = await withFilters()
       const change = normalizer.optimistic(book(tempId()), { lists: [list('open')] })

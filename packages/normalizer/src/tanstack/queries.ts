@@ -29,7 +29,7 @@ export function followQueries(graph: Graph, cache: QueryCache): () => void {
   function update(query: Query, action?: Action): void {
     if (query.meta?.normalize === false || cache.get(query.queryHash) !== query) return stop(query)
     const cached = followed.get(query) ?? start(query)
-    const { data, fetchMeta, fetchStatus } = query.state
+    const { fetchMeta, fetchStatus } = query.state
     // A fetch that was paused asks the server only now.
     if (action?.type === 'fetch' || action?.type === 'continue') cached.fetchBegan()
     if (action?.type === 'success' && !action.manual) {
@@ -37,7 +37,8 @@ export function followQueries(graph: Graph, cache: QueryCache): () => void {
     } else if (fetchStatus === 'idle') cached.fetchEnded()
 
     if (!cached.isBehind) return
-    if (action?.type === 'setState') cached.replaced(data)
+    // A cancelled fetch reverts the state: by 'setState' or, in older versions, by 'error'.
+    if (action?.type === 'setState' || action?.type === 'error') cached.replaced(query.state.data)
     else cached.edited(query.state.data)
   }
 
