@@ -112,6 +112,6 @@ function again({ context, ledger }: Engine, record: TransactionRecord): Transact
     done: 0,
     attempts: 0,
   } as const
-  const next = { ...fresh, metadata, action, order, uncertain, ops, idempotencyKey }
+  const next = { ...fresh, metadata, action, order, uncertain, unannounced: uncertain, ops, idempotencyKey }
   return { ...next, ...rekey(ledger, next, (value) => context.tempIds.realKey(value)) }
 }

@@ -67,7 +67,7 @@ export interface TransactionRecord {
   readonly serverErrors?: number
   /** The server may have applied an attempt. */
   readonly uncertain?: boolean
-  /** It was sent while storage was out of order, so other tabs may hear of it long after its echo. */
+  /** Its echo may be long past: it was sent without storage, or retries a request that may have been applied. */
   readonly unannounced?: boolean
   readonly result?: unknown
   /** The results of the runs before the last, each with the position at which it ends. */

@@ -1,7 +1,7 @@
 // What the simulator found, each retold as a plain test. A seed drifts as the engine changes; these do not.
 import { DependencyError, tempId } from '@sanguine/optimistic'
 import { expect, test, vi } from 'vitest'
-import { advance, flush, row, SETTLE_MS } from '../kit/index.js'
+import { advance, flush, networkError, row, SETTLE_MS } from '../kit/index.js'
 import { browser } from './tabs-on-a-disk.js'
 
 const POLL_MS = 5000
@@ -198,4 +198,32 @@ test('O4, O5: a tab hears of a cancel that another made in memory while it faile
   await right.look()
   await left.look()
   expect(left.client.transactions.list()).toEqual([])
+})
+
+test('A3, O8: after a reload, a confirmed insert gives way to the newer row in the cache', async () => {
+  const { server, openTab } = browser({ config: { cache: { version: 1 } } })
+  const tab = await openTab()
+  tab.todos.insert(row(tempId(), { a: 1 }))
+  await flush()
+  tab.source.insert(row(7, { a: 2 }))
+  await server.accept({ confirmed: [row(7, { a: 1 })] })
+  await tab.client.dispose()
+  const { todos } = await openTab({ rows: null })
+  await advance(SETTLE_MS)
+  expect(todos.get(7)).toEqual(row(7, { a: 2 }))
+})
+
+test('S5, A3: the retry of a write that was applied after all gives way to what came since', async () => {
+  const { server, openTab } = browser()
+  const tab = await openTab()
+  const transaction = tab.edit(1, { a: 1 })
+  await server.refuse(networkError())
+  tab.source.update(1, { a: 1 })
+  await tab.look()
+  await server.refuse()
+  tab.source.update(1, { a: 2 })
+  transaction.retry()
+  await server.accept()
+  await advance(SETTLE_MS)
+  expect(tab.todos.get(1)).toEqual(row(1, { a: 2 }))
 })

@@ -13,7 +13,7 @@ await build({
   logLevel: 'error',
   ssr: { noExternal: true },
   build: {
-    ssr: fileURLToPath(new URL('cli.ts', import.meta.url)),
+    ssr: fileURLToPath(new URL('./cli.ts', import.meta.url)),
     outDir,
     target: 'node20',
     rolldownOptions: { output: { entryFileNames: 'cli.mjs' } },
