@@ -4,7 +4,7 @@ import { explain } from './shrink.js'
 import { simulate } from './simulate.js'
 
 const SEEDS = 1000
-const BATCH = 100
+const BATCH = 50
 
 /** Seeds that once failed, with what was wrong. */
 const PINNED: [seed: number, fault: string][] = [
