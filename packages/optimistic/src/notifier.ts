@@ -14,6 +14,8 @@ interface Subscriber<M = never> {
 
 /** Tells listeners of changes once all of them are made, in order, whatever the listeners do meanwhile. */
 export class Notifier {
+  /** Publishes after all others, and before any listener is called: the client's live queries. */
+  last: Publisher | undefined
   #depth = 0
   #publishers: Publisher[] = []
   #waiting: Subscriber<unknown>[] = []
@@ -23,6 +25,10 @@ export class Notifier {
 
   constructor(report: (error: unknown) => void) {
     this.#report = report
+  }
+
+  get isBatching(): boolean {
+    return this.#depth > 0
   }
 
   batch<R>(work: () => R): R {
@@ -52,7 +58,10 @@ export class Notifier {
   #close(): void {
     try {
       if (this.#depth > 1) return
-      while (this.#publishers.length) this.#publishers.shift()!.publish()
+      do {
+        while (this.#publishers.length) this.#publishers.shift()!.publish()
+        this.last?.publish()
+      } while (this.#publishers.length)
       for (const callback of this.#callbacks.splice(0)) this.#waiting.push(callback)
     } finally {
       this.#depth--

@@ -9,6 +9,8 @@ import type { Change } from './source.js'
 export class Audience {
   /** Set when the collection's own status changes. */
   statusChanged = false
+  /** For live queries, which must know of a new status before any listener does. */
+  onStatus: (() => void) | undefined
   #all: Listeners<Change<Row>[]>
   #byRow = new Map<Key, Listeners>()
   #notifier: Notifier
@@ -42,6 +44,7 @@ export class Audience {
   /** `restated` are the rows whose status has changed. */
   tell(changes: Change<Row>[] | undefined, restated: Key[]): void {
     if (changes || restated.length || this.statusChanged) this.#all.post(changes ?? [])
+    if (this.statusChanged) this.onStatus?.()
     this.statusChanged = false
     if (!this.#byRow.size) return
 

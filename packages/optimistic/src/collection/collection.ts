@@ -54,6 +54,9 @@ export interface Collection<T = unknown, In = T> extends Source<T> {
   receive(messages: readonly SyncMessage<T>[]): void
 }
 
+/** The inside of each collection, for live queries. */
+export const registrations = new WeakMap<object, Registration>()
+
 export function createFacade(owner: Registration, client: Client, transact: Transact): Collection<Row> {
   const { table, feed, intake, context } = owner
   const keyOf = (target: unknown): Key => keyOfTarget(table, target)
@@ -67,7 +70,7 @@ export function createFacade(owner: Registration, client: Client, transact: Tran
     }
   }
 
-  return {
+  const collection: Collection<Row> = {
     id: table.id,
     client,
     sync: feed.adapter,
@@ -104,4 +107,6 @@ export function createFacade(owner: Registration, client: Client, transact: Tran
     },
     ...createWrites(owner, transact),
   }
+  registrations.set(collection, owner)
+  return collection
 }

@@ -8,22 +8,37 @@ export type Position = 'start' | 'next' | 'end'
 interface Slot {
   key: Key
   row?: Row
-  /** At the start, later groups come first. */
-  group: number
+  /** Orders the slots. Negative at the start; at the end, above the number of any row of the source. */
+  rank: number
   /** The source has the row too. */
   anchored?: boolean
 }
+
+/** Hears of each change as it is made. Only a collection that a query reads has one. */
+export interface RowsObserver {
+  /** The key's row is about to change. */
+  changing(key: Key): void
+  /** The key has taken a slot, or else takes the last place among the source's rows. */
+  placed(key: Key): void
+  /** The source's rows may stand in another order. */
+  reordered(): void
+}
+
+const RANKS_PER_GROUP = 2 ** 24
 
 /**
  * The visible rows, in order: inserts at the start, the source's rows, inserts at the end.
  * A key may keep its place while it shows no row, as under a pending delete.
  */
 export class Rows {
+  observer: RowsObserver | undefined
   #body = new Map<Key, Row | undefined>()
   #slots = new Map<Key, Slot>()
   #start = new Set<Slot>()
   #end = new Set<Slot>()
-  #groups = 0
+  #groups = 1
+  #startRank = -RANKS_PER_GROUP
+  #endRank = 2 ** 52
   #size = 0
 
   get size(): number {
@@ -42,8 +57,14 @@ export class Rows {
     return this.#body.has(key) || this.#slots.has(key)
   }
 
+  slotRank(key: Key): number | undefined {
+    return this.#slots.get(key)?.rank
+  }
+
   /** Shows the row in the key's place, or else after the source's rows. Returns the row it replaces. */
   set(key: Key, row: Row | undefined): Row | undefined {
+    this.observer?.changing(key)
+    if (this.observer && !this.hasPlace(key)) this.observer.placed(key)
     const slot = this.#slots.get(key)
     const previous = slot ? slot.row : this.#body.get(key)
     if (slot) slot.row = row
@@ -55,15 +76,22 @@ export class Rows {
   /** Gives a local insert a place, unless its key has one. */
   place(key: Key, position?: Position): void {
     if (this.hasPlace(key)) return
-    const slot = { key, group: position === 'start' ? ++this.#groups : this.#groups }
+    const isLast = !position || position === 'end'
+    // At the start, later groups come first.
+    if (position === 'start') this.#startRank = -++this.#groups * RANKS_PER_GROUP
+    const slot = { key, rank: isLast ? ++this.#endRank : ++this.#startRank }
     this.#slots.set(key, slot)
-    ;(!position || position === 'end' ? this.#end : this.#start).add(slot)
+    ;(isLast ? this.#end : this.#start).add(slot)
+    this.observer?.placed(key)
   }
 
   /** Moves an insert at the end behind all others. */
   requeue(key: Key): void {
     const slot = this.#slots.get(key)
-    if (slot && this.#end.delete(slot)) this.#end.add(slot)
+    if (!slot || !this.#end.delete(slot)) return
+    slot.rank = ++this.#endRank
+    this.#end.add(slot)
+    this.observer?.placed(key)
   }
 
   /** The source now has this key. It joins the source's rows as soon as that does not move it. */
@@ -75,6 +103,7 @@ export class Rows {
   }
 
   remove(key: Key): void {
+    this.observer?.changing(key)
     if (this.get(key)) this.#size--
     const slot = this.#slots.get(key)
     if (!slot) return void this.#body.delete(key)
@@ -85,6 +114,7 @@ export class Rows {
   /** Hands a place, and its row, to another key. */
   move(from: Key, to: Key): void {
     if (!this.hasPlace(from)) return
+    this.observer?.changing(from)
     this.remove(to)
     const slot = this.#slots.get(from)
     if (slot) {
@@ -94,10 +124,13 @@ export class Rows {
       // Rare: the server changed the key of a row that the source already had.
       this.#body = new Map([...this.#body].map(([key, row]) => [key === from ? to : key, row]))
     }
+    this.observer?.placed(to)
+    if (!slot) this.observer?.reordered()
   }
 
   /** Takes over the Map, when there are no rows yet. */
   fill(rows: Map<Key, Row>): void {
+    if (this.observer) for (const key of rows.keys()) this.observer.placed(key)
     this.#body = rows
     this.#size = rows.size
   }
@@ -113,6 +146,7 @@ export class Rows {
     // What is left over is a pending insert that the source has dropped.
     for (const [key, row] of this.#body) if (!body.has(key)) body.set(key, row)
     this.#body = body
+    this.observer?.reordered()
   }
 
   /** Every key with a place, in order, whether it shows a row or not. */
@@ -141,7 +175,7 @@ export class Rows {
   }
 
   #first(): Slot[] {
-    return [...this.#start].sort((a, b) => b.group - a.group)
+    return [...this.#start].sort((a, b) => a.rank - b.rank)
   }
 
   #mergeAnchored(): void {
@@ -149,6 +183,7 @@ export class Rows {
       if (!slot.anchored) break
       this.#free(slot)
       this.#body.set(slot.key, slot.row)
+      this.observer?.placed(slot.key)
     }
   }
 

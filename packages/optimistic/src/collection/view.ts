@@ -15,6 +15,11 @@ export class View {
   /** Set from the first change until `drain`. */
   #open: OpenChange | undefined
 
+  /** For live queries to read and observe. */
+  get rows(): Rows {
+    return this.#rows
+  }
+
   get size(): number {
     return this.#rows.size
   }
