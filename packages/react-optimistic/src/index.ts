@@ -1,6 +1,7 @@
 export { ClientProvider, useClient, type ClientProviderProps } from './client-provider.js'
 export { useAction } from './use-action.js'
 export { useCollection, type UseCollectionResult } from './use-collection.js'
+export { useLiveQuery, type UseLiveQueryResult } from './use-live-query.js'
 export { useRow, type UseRowResult } from './use-row.js'
 export { useSyncStatus } from './use-sync-status.js'
 export { useTransaction, type UseTransactionResult } from './use-transaction.js'
@@ -68,3 +69,5 @@ export type {
   WaitingFor,
   WriteOptions,
 } from '@sanguine/optimistic'
+export { avg, count, max, min, query, sum } from '@sanguine/optimistic/query'
+export type { Aggregate, LiveQuery, Query } from '@sanguine/optimistic/query'

@@ -1,0 +1,25 @@
+import { getField, setField, type Row } from '../drafts/values.js'
+
+/** Reads one field of a row. Only names that every object inherits pay for the check that they are its own. */
+export function reader(field: string): (row: unknown) => unknown {
+  return field in Object.prototype ? (row) => getField(row as Row, field) : (row) => (row as Row)[field]
+}
+
+/** A copy of the row with one more field. */
+export function withField(row: unknown, field: string, value: unknown): Row {
+  // V8 adds a field to an assigned copy much faster than to a spread one, but assigning can set a prototype.
+  const copy: Row = Object.hasOwn(row as Row, '__proto__') ? { ...(row as Row) } : Object.assign({}, row)
+  setField(copy, field, value)
+  return copy
+}
+
+/** Two values match when their tokens are one key of a Map: as by `===`, but Dates by time, and NaN itself. */
+export function tokenOf(value: unknown): unknown {
+  return value instanceof Date ? `\0Date ${value.getTime()}` : value
+}
+
+/** Whether the value can be matched and grouped by. */
+export function isScalar(value: unknown): boolean {
+  const type = typeof value
+  return type === 'object' ? !value || value instanceof Date : type !== 'function' && type !== 'symbol'
+}

@@ -1,0 +1,227 @@
+import type { Change, SourceStatus } from '../collection/source.js'
+import { equal } from '../drafts/values.js'
+import type { Key } from '../keys.js'
+import { Listeners, type Publisher } from '../notifier.js'
+import type { Cancel } from '../platform.js'
+import { GONE, removal, type Compare, type Entry } from './operators/operator.js'
+import { Pipeline, type PipelineOwner } from './pipeline.js'
+import type { Plan } from './plan.js'
+import { Relation } from './relation.js'
+import { ResultKeys } from './result-keys.js'
+import { reuseList } from './reuse.js'
+
+/** The inside of a live query: its pipeline, and the net change since its listeners were last told. */
+export class LiveRelation extends Relation implements PipelineOwner, Publisher {
+  readonly height: number
+  readonly compare: Compare
+  readonly keyField: string | undefined
+  readonly keys: ResultKeys
+
+  #plan: Plan
+  #sources: Relation[]
+  #pipeline: Pipeline
+  #releases: Cancel[] = []
+  #listeners: Listeners<Change<unknown>[]>
+  #stopListening: Cancel | undefined
+  #data: readonly unknown[] | undefined
+  /** Set from the first change until `publish`. */
+  #open: { before: Map<Key, Entry | undefined>; data: readonly unknown[] | undefined } | undefined
+  #toldStatus: SourceStatus | undefined
+  #toldError: unknown
+  #knownFailure: unknown
+  /** Nothing has been handed out yet, so there is nothing to compare with. */
+  #isNew = true
+
+  constructor(plan: Plan) {
+    super(plan.source.scheduler)
+    this.height = plan.height
+    this.compare = plan.compare
+    this.keys = new ResultKeys(plan)
+    this.keyField = this.keys.field
+    this.#plan = plan
+    this.#sources = [...new Set(plan.needs.map(({ relation }) => relation))]
+    this.#pipeline = new Pipeline(plan, this)
+    this.#listeners = new Listeners(this.scheduler.context.notifier)
+  }
+
+  get data(): readonly unknown[] {
+    return (this.#data ??= reuseList(this.#open?.data, this.#pipeline.result.rows()))
+  }
+
+  /** What a function of the app threw, here or in a query that this one reads. */
+  get failure(): { error: unknown } | undefined {
+    let failure = this.#pipeline.failure
+    for (const source of this.#sources) if (source instanceof LiveRelation) failure ??= source.failure
+    return failure
+  }
+
+  get status(): SourceStatus {
+    const statuses = this.#sources.map(({ status }) => status)
+    if (this.#pipeline.failure || statuses.includes('error')) return 'error'
+    return statuses.every((status) => status === 'ready') ? 'ready' : 'loading'
+  }
+
+  get error(): unknown {
+    return (this.#sources.find(({ status }) => status === 'error') ?? this.#pipeline.failure)?.error
+  }
+
+  /** Makes it right to read. What that builds is kept for a moment, under the name of `reader`. */
+  current(reader: object = this): this {
+    this.scheduler.catchUp()
+    if (!this.isHeld) this.scheduler.linger(reader, this.hold())
+    return this
+  }
+
+  subscribe(listener: (changes: Change<unknown>[]) => void): Cancel {
+    const remove = this.#listeners.add(listener)
+    if (!this.#stopListening) this.#listen()
+    return () => {
+      remove()
+      if (this.#listeners.size) return
+      const stop = this.#stopListening
+      this.#stopListening = undefined
+      stop?.()
+    }
+  }
+
+  rowOf(key: Key): unknown {
+    const entry = this.#pipeline.result.entries.get(key)
+    return entry ? entry.row : GONE
+  }
+
+  forEach(visit: (row: unknown, key: Key) => void): void {
+    this.#pipeline.result.entries.forEach(({ row }, key) => visit(row, key))
+  }
+
+  orderOf(key: Key): unknown {
+    return this.#pipeline.result.entries.get(key)?.order
+  }
+
+  resolve(key: Key): Key {
+    return this.rowOf(key) === GONE ? this.keys.resolve(key) : key
+  }
+
+  stableKey(key: Key): Key {
+    return this.keys.stable(key)
+  }
+
+  use(): Cancel {
+    const stops = this.#sources.map((source) => source.use())
+    return () => stops.forEach((stop) => stop())
+  }
+
+  preload(): Promise<unknown> {
+    return Promise.all(this.#sources.map((source) => source.preload()))
+  }
+
+  keep({ key, row }: Entry, old: Entry | undefined): unknown {
+    // A read inside a transaction may have seen a value that did not last.
+    const told = this.#open?.before.get(key)
+    if (told && equal(told.row, row)) return told.row
+    return old ? this.#plan.reuse(old.row, row) : row
+  }
+
+  changed(key: Key, old: Entry | undefined, entry: Entry | undefined): void {
+    if (entry) this.keys.assign(entry.row, key)
+    if (this.#isNew) return
+    if (!this.#open) {
+      this.#open = { before: new Map(), data: this.#data }
+      this.scheduler.changed(this)
+    }
+    if (!this.#open.before.has(key)) this.#open.before.set(key, old)
+    this.#data = undefined
+    this.emit(old ? old.row : GONE, entry ?? removal(key))
+  }
+
+  ran(): void {
+    if (this.#knownFailure !== this.#pipeline.failure) this.scheduler.statusChanged()
+    this.#knownFailure = this.#pipeline.failure
+  }
+
+  publish(): void {
+    const changes = this.#drain()
+    if (!this.#listeners.size) return
+    if (this.#noteStatus() || changes) this.#listeners.post(changes ?? [])
+  }
+
+  protected open(): void {
+    this.scheduler.exclusively(() => {
+      this.#releases = this.#plan.needs.map((need) => need.relation.hold(need))
+      this.#pipeline.start()
+    })
+    this.#knownFailure = this.#pipeline.failure
+    this.#isNew = false
+    this.#drain()
+  }
+
+  protected close(): void {
+    this.#pipeline.stop()
+    for (const release of this.#releases.splice(0)) release()
+  }
+
+  #listen(): void {
+    const { scheduler } = this
+    scheduler.catchUp()
+    const stops = [this.hold(), () => scheduler.heard.delete(this)]
+    scheduler.endLinger(this)
+    scheduler.heard.add(this)
+    this.#drain()
+    this.#noteStatus()
+    this.#stopListening = () => stops.forEach((stop) => stop())
+    // Sources that load as they start do so in one notification.
+    scheduler.context.notifier.batch(() => stops.push(this.use()))
+  }
+
+  /** Says whether listeners have not heard of this status yet. */
+  #noteStatus(): boolean {
+    const { status, error } = this
+    const isNews = status !== this.#toldStatus || error !== this.#toldError
+    this.#toldStatus = status
+    this.#toldError = error
+    return isNews
+  }
+
+  /** Ends the open change: `undefined` if it came to nothing. */
+  #drain(): Change<unknown>[] | undefined {
+    const open = this.#open
+    if (!open) return undefined
+    this.#open = undefined
+    const changes = this.#compare(open.before)
+    if (changes.length || this.#isReordered(open.before)) return changes
+    this.#data = open.data ?? this.#data
+    return undefined
+  }
+
+  #compare(before: Map<Key, Entry | undefined>): Change<unknown>[] {
+    const { entries } = this.#pipeline.result
+    const changes: Change<unknown>[] = []
+    const arrived = new Set<Key>()
+    before.forEach((old, previousKey) => {
+      if (!old || entries.has(previousKey)) return
+      const key = this.keys.resolve(previousKey)
+      const entry = before.has(key) && !before.get(key) && !arrived.has(key) && entries.get(key)
+      this.keys.forget(previousKey)
+      if (!entry) return void changes.push({ type: 'delete', key: previousKey, previous: old.row })
+      changes.push({ type: 'update', key, value: entry.row, previous: old.row, previousKey })
+      this.keys.move(previousKey, key)
+      arrived.add(key)
+    })
+    before.forEach((old, key) => {
+      const entry = entries.get(key)
+      if (!entry || arrived.has(key)) return
+      const value = entry.row
+      if (!old) changes.push({ type: 'insert', key, value })
+      else if (!Object.is(old.row, value)) changes.push({ type: 'update', key, value, previous: old.row })
+    })
+    return changes
+  }
+
+  #isReordered(before: Map<Key, Entry | undefined>): boolean {
+    try {
+      return !this.#pipeline.result.standsAs(before)
+    } catch {
+      // The app's comparator must not break the write. Saying too much is harmless.
+      return true
+    }
+  }
+}
