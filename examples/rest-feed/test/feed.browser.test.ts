@@ -1,13 +1,12 @@
 import { execFile } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
-import { chromium, type Browser, type Locator, type Page } from 'playwright-core'
-import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest'
+import { chromium, type Locator, type Page } from 'playwright-core'
+import { afterEach, beforeAll, beforeEach, expect, test } from 'vitest'
 import { chromiumArgs, findChromium } from '../../../scripts/chromium.js'
 import { startServer, type Server } from '../server/server.js'
 import type { Page as FeedPage, Profile } from '../shared/model.js'
 
-let browser: Browser
 let server: Server
 let page: Page
 let requests: string[]
@@ -17,19 +16,16 @@ beforeAll(async () => {
   const cwd = fileURLToPath(new URL('..', import.meta.url))
   // Vitest's NODE_ENV would make it a development build.
   const env = { ...process.env, NODE_ENV: 'production' }
-  ;[browser] = await Promise.all([
-    chromium.launch({ executablePath: findChromium(), args: chromiumArgs }),
-    promisify(execFile)('npm run build', { cwd, env, shell: true }),
-  ])
+  await promisify(execFile)('npm run build', { cwd, env, shell: true })
+  const browser = await chromium.launch({ executablePath: findChromium(), args: chromiumArgs })
   page = await browser.newPage({ viewport: { width: 1000, height: 700 }, reducedMotion: 'reduce' })
   page.on('pageerror', (error) => pageErrors.push(error))
   page.on('request', (request) => {
     const path = request.url().split('/api')[1]
     if (path) requests.push(`${request.method()} ${path}`)
   })
+  return () => browser.close()
 })
-
-afterAll(() => browser.close())
 
 // Each test has a server of its own. Its port makes it an origin with storage of its own too.
 beforeEach(async () => {

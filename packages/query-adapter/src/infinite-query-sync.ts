@@ -129,7 +129,12 @@ function pagedShape(pager: Pager, rows: (page: unknown) => unknown): Shape {
     // The next page is often derived from the last row, or from the length of the last page.
     keepsPaging(before, after) {
       const params = paramsOf(before)
-      return replaceEqualDeep(params, paramsOf(after)) === params
+      try {
+        return replaceEqualDeep(params, paramsOf(after)) === params
+      } catch {
+        // The app's function may count on a page having a last row, which a delete can take away.
+        return false
+      }
     },
   }
 }

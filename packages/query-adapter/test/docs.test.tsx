@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { getDefaultClient } from '@sanguine/optimistic'
+import { query } from '@sanguine/optimistic/query'
 import { MutationObserver } from '@tanstack/query-core'
 import { autorun, computed, configure } from 'mobx'
 import { act } from 'react'
@@ -10,7 +11,7 @@ import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } fro
 import { archive, LoadMore } from './docs/archive.js'
 import { saveTodo } from './docs/by-hand.js'
 import { TaskStore } from './docs/state-tree.js'
-import { finishAll, openCount } from './docs/tasks.js'
+import { finishAll, openCount, tasks } from './docs/tasks.js'
 import { toObservable } from './docs/to-observable.js'
 import { queryClient, todos, todosQuery, toggle, type Todo } from './docs/todos.js'
 import { advance, KEY, outage, setup, sleep, texts } from './kit.js'
@@ -87,6 +88,7 @@ describe('the examples', () => {
     finishAll([1, 2])
     await advance(1000)
     expect(counts).toEqual({ before: [0, 2, 0, 2], after: [0, 2, 0, 2] })
+    expect(tasks.data).toEqual(store.tasks.toJSON())
   })
 
   test('a "Load more" button renders again with the paging state', async () => {
@@ -142,6 +144,19 @@ describe('the MobX recipe', () => {
     todos.update(2, (draft) => (draft.text = 'B'))
     await advance(1000)
     expect([seen, warn.mock.calls]).toEqual([['b', 'B'], []])
+  })
+
+  test('a live query is observable too, and a write outside its result runs nothing', async () => {
+    const { todos } = setup()
+    const source = toObservable(query(todos).where({ done: true }).live())
+    const seen: string[] = []
+    onTestFinished(autorun(() => seen.push(texts(source))))
+    await advance(100)
+    seen.length = 0
+    todos.update(1, (draft) => (draft.text = 'A'))
+    todos.update(2, (draft) => (draft.done = true))
+    await advance(1000)
+    expect(seen).toEqual(['b'])
   })
 
   test('an error is observable', async () => {

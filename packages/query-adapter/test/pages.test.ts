@@ -177,3 +177,12 @@ test('a confirmed row is kept out of a cached page whose length says whether the
   await advance(100)
   expect([texts(todos), isStale()]).toEqual(['x a b c d e', true])
 })
+
+test('a confirmed delete does not empty a cached page whose last row gives the next parameter', async () => {
+  const getNextPageParam = ({ items }: { items: Todo[] }) => items.at(-1)!.id
+  const { api, sync, todos } = await watch(setupPages({ getNextPageParam }))
+  api.confirms = true
+  const write = todos.delete([1, 2, 3])
+  await advance(100)
+  expect([write.state, todos.status, todos.size, sync.hasNextPage]).toEqual(['completed', 'ready', 0, true])
+})
