@@ -64,6 +64,7 @@ export function createElectricSync<T extends object = never>(
     sync(given) {
       const params = given as SyncParams<Row>
       const { collection, signal } = params
+      if (signal.aborted) return Promise.resolve()
       const follower = new Follower(shapeOptions, params, () => waits.review())
       followers.set(collection, follower)
       signal.addEventListener('abort', () => followers.delete(collection))

@@ -126,6 +126,21 @@ test('when the client starts again by itself, under the same handle, what it had
   expect(shown).toEqual([[FIG, KALE]])
 })
 
+test('when the client recovers from a cache that serves an expired handle, no row is lost', async () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  const shape = await scriptedShape()
+  const { shown } = await loaded(shape)
+  await shape.polling()
+  shape.next((_, response) => mustRefetch(response))
+  shape.send(change('insert', LEEK, 901))
+
+  await eventually(() => shown).toEqual([
+    [FIG, KALE],
+    [FIG, KALE, LEEK],
+  ])
+  expect(String(warn.mock.calls)).toContain('self-healing')
+})
+
 test('a second stream gets its first commit though the client takes its up-to-date for a replay', async () => {
   const shape = await scriptedShape()
   shape.intercept = (_, response) => void response.setHeader('electric-cursor', '7')

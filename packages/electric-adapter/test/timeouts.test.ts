@@ -42,6 +42,19 @@ test('a write whose echo never comes completes, and is not reported', async () =
   expect([plants.get(1), plants.statusOf(1)]).toEqual([FIG, 'synced'])
 })
 
+test('a write whose echo has lost its txid to compaction completes, and never shows the old value', async () => {
+  const shape = await scriptedShape()
+  const response = deferred<unknown>()
+  const { plants, shown } = await loaded(shape, setup({ mutationFn: { persist: () => response.promise } }))
+  const write = plants.update(1, (draft) => (draft.name = 'mine'))
+  shape.send(change('update', { id: 1, name: 'MINE' }))
+  await shape.polling()
+  response.resolve({ txid: 901 })
+
+  await write.completed
+  expect(shown.map(([first]) => first.name)).toEqual(['fig', 'mine', 'MINE'])
+})
+
 test("other people's writes do not put the timeout off", async () => {
   const shape = await scriptedShape()
   const { plants } = await loaded(shape, setup())
