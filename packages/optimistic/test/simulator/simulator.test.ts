@@ -1,10 +1,12 @@
+import { execFile } from 'node:child_process'
+import { fileURLToPath } from 'node:url'
+import { promisify } from 'node:util'
 import { expect, test } from 'vitest'
 import { scenarioOf } from './scenario.js'
 import { explain } from './shrink.js'
 import { simulate } from './simulate.js'
 
-const SEEDS = 1000
-const BATCH = 50
+const LONGEST_RUN_MS = 10 * 60_000
 
 /** Seeds that once failed, with what was wrong. */
 const PINNED: [seed: number, fault: string][] = [
@@ -31,12 +33,13 @@ async function expectToHold(seed: number) {
   if ((await simulate(scenario)).violation) expect.fail(await explain(scenario))
 }
 
-test.each(Array.from({ length: SEEDS / BATCH }, (_, batch) => [batch * BATCH + 1, (batch + 1) * BATCH]))(
-  'seeds %i to %i keep every promise',
-  async (first, last) => {
-    for (let seed = first; seed <= last; seed++) await expectToHold(seed)
-  },
-)
+// In a process of its own, as the bundled engine runs faster than one that the test runner has loaded.
+test('1,000 seeds keep every promise', { timeout: LONGEST_RUN_MS }, async () => {
+  const script = fileURLToPath(new URL('./run.js', import.meta.url))
+  const run = promisify(execFile)(process.execPath, [script, '--seeds', '1000'], { timeout: LONGEST_RUN_MS })
+  const { stdout } = await run.catch((failure) => ({ stdout: `${failure.stdout}${failure.message}` }))
+  expect(stdout).toMatch(/^1,000 seeds, 0 failed/)
+})
 
 test.each(PINNED)('seed %i: %s', (seed) => expectToHold(seed))
 
