@@ -107,12 +107,15 @@ export class Table implements Publisher {
     if (overlay) this.#echoes.hear(overlay, previous, fields)
   }
 
-  /** Puts a cached row in place. It is not the source's word on any layer. */
+  /** Puts a cached row in place. It is not the source's word on an update or a delete. */
   restore(key: Key, row: Row): void {
     const overlay = this.#overlays.get(key)
     this.identity.assign(row, key)
     if (overlay) this.#setSource(overlay, row)
     else this.#view.set(key, row)
+    // There was no such row when the insert was written, so this one is its echo, whatever it holds.
+    const first = overlay?.layers[0]
+    if (first?.edit.type === 'insert' && first.phase !== 'unsent') this.contest(first)
     this.arrivals.arrive(key, true)
   }
 
