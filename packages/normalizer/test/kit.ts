@@ -76,7 +76,7 @@ export function tanstackCache(normalizer: any) {
   return { ...cache, queryClient, disconnect }
 }
 
-export function rtkCache(normalizer: any): Cache {
+function rtkCache(normalizer: any): Cache {
   const responses = new Map<string, unknown>()
   const api = createApi({
     baseQuery: fakeBaseQuery(),
