@@ -13,7 +13,9 @@ export function commit(entry: Entry): void {
   const { ledger, outbox } = entry.engine
   if (entry.record.state !== 'pending' || !entry.record.wait) return
   void outbox.run(entry, (plan) => {
-    if (plan.get(entry).state === 'pending') plan.set(entry, { wait: undefined, debounced: undefined })
+    const { state, debounced } = plan.get(entry)
+    // Unless storage takes note, the tab that wrote it can still add to it.
+    if (state === 'pending') plan.set(entry, { wait: undefined, debounced: debounced && !plan.isStored })
   })
   ledger.endWait(entry)
 }

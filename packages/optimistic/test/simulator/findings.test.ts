@@ -166,6 +166,8 @@ test('S7, O5: a tab without storage does not send the old half of a write that i
   await advance(200)
   await right.look()
   right.storage.works = false
+  right.client.transactions.list()[0]!.commit()
+  await flush()
   left.edit(1, { b: 2 }, { debounceMs: 300 })
   await advance(300)
   expect(sentChanges()).toEqual([{ a: 1, b: 2 }])

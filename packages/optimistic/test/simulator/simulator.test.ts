@@ -24,6 +24,7 @@ const PINNED: [seed: number, fault: string][] = [
   [7268, 'a tab missed the echo of a write that another had taken over'],
   [7767, 'two tabs gave one version number to different records'],
   [10195, 'after a reload from the cache, the temp row of a deleted row stayed'],
+  [14888, 'a commit() without storage sent the old half of a debounced write'],
   [12992, 'a retry waited for an echo that had come before the failure'],
   [11079, 'after a reload, a confirmed insert covered the newer row in the cache'],
 ]
