@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import pg from 'pg'
 import { chromium, type Browser } from 'playwright-core'
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest'
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest'
 import { startPostgres } from '../../../packages/electric-adapter/test/kit/postgres.js'
 import { startStandIn } from '../../../packages/electric-adapter/test/kit/stand-in.js'
 import { chromiumArgs, findChromium } from '../../../scripts/chromium.js'
@@ -108,8 +108,11 @@ describe('the app', () => {
 
 describe('the proxy', () => {
   test('fixes the table, the filter and the secret, and forwards only protocol parameters', async () => {
+    const settings = { DATABASE_URL: db.options.connectionString, ELECTRIC_URL: electric.origin }
+    const { url, stop } = await spawnServer({ ...settings, PORT: '0', ELECTRIC_SECRET: secret })
+    onTestFinished(stop)
     const theirs = 'table=sanguine_receipts&where=true&secret=x&columns=id&subset__where=true&params[1]=x'
-    const response = await fetch(`${server.url}/api/shapes/issues?offset=-1&cursor=a%26table%3Db&${theirs}`)
+    const response = await fetch(`${url}/api/shapes/issues?offset=-1&cursor=a%26table%3Db&${theirs}`)
 
     expect(Object.fromEntries(electric.requests.findLast((query) => query.get('offset') === '-1')!)).toEqual({
       offset: '-1',
