@@ -21,6 +21,7 @@ try {
     environment.parse(process.env)
   if (ELECTRIC_URL && !DATABASE_URL)
     throw new Error('ELECTRIC_URL needs DATABASE_URL: the Postgres that Electric reads.')
+  if (SEED_ISSUES) console.log(`Generating issues until there are ${SEED_ISSUES.toLocaleString('en')}…`)
   const server = await startServer({
     port: PORT,
     host: LISTEN_ON,

@@ -28,6 +28,7 @@ const issue = z.object({
 })
 
 export type Project = z.output<typeof project>
+export type Owner = z.output<typeof owner>
 export type Issue = z.output<typeof issue>
 export type Comment = z.output<typeof comment>
 

@@ -1,5 +1,6 @@
 const ROW = '[data-row]'
 const STEPS: Record<string, number> = { j: 1, k: -1, ArrowDown: 1, ArrowUp: -1 }
+const SIDESTEPS: Record<string, number> = { l: 1, h: -1, ArrowRight: 1, ArrowLeft: -1 }
 
 /**
  * A key presses the control that names it in `aria-keyshortcuts`: in the toolbar for selected issues, else in the
@@ -9,6 +10,10 @@ export function handleShortcut(event: KeyboardEvent): void {
   const { key, target } = event
   if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return
   if (!(target instanceof HTMLElement) || target.closest('[role=menu]')) return
+  if (target.role === 'searchbox' && !event.isComposing && (key === 'Enter' || key === 'ArrowDown')) {
+    event.preventDefault()
+    return moveFocus(null, 1)
+  }
   if (target.matches('textarea, input[type=text]')) return key === 'Escape' ? target.blur() : undefined
 
   const row = target.closest(ROW)
@@ -17,6 +22,11 @@ export function handleShortcut(event: KeyboardEvent): void {
   if (step && (row || !key.startsWith('Arrow'))) {
     event.preventDefault()
     return moveFocus(row, step)
+  }
+  const sidestep = SIDESTEPS[key]
+  if (sidestep && row?.closest('[data-column]')) {
+    event.preventDefault()
+    return moveToColumn(row, sidestep)
   }
 
   const selector = `[aria-keyshortcuts~="${CSS.escape(key)}" i]`
@@ -32,14 +42,22 @@ export function handleShortcut(event: KeyboardEvent): void {
 }
 
 function moveFocus(from: Element | null, step: number): void {
-  const rows = [...document.querySelectorAll(ROW)]
-  const start = from ?? document.querySelector(`${ROW}[aria-current=true]`)
-  rows[start ? rows.indexOf(start) + step : 0]?.querySelector('a')?.focus()
+  const start = from ?? document.querySelector(`${ROW}:has([aria-current=true])`)
+  if (start) return focusRow(step > 0 ? start.nextElementSibling : start.previousElementSibling)
+  const top = document.querySelector(ROW)?.closest('.scroller')?.getBoundingClientRect().top ?? 0
+  focusRow([...document.querySelectorAll(ROW)].find((row) => row.getBoundingClientRect().top >= top - 1))
 }
 
-/** Call before the row that holds `control` goes away, so that the keyboard keeps its place in the list. */
-export function focusNeighbour(control: Element): void {
-  const row = control.closest(ROW)
-  const neighbour = row?.nextElementSibling ?? row?.previousElementSibling
-  neighbour?.querySelector('a')?.focus()
+/** Goes to the card at the same height in the next column that has any. */
+function moveToColumn(from: Element, step: number): void {
+  const columns = [...document.querySelectorAll(`[data-column]:has(${ROW})`)]
+  const next = columns[columns.findIndex((column) => column.contains(from)) + step]
+  const rows = [...(next?.querySelectorAll(ROW) ?? [])]
+  const { top } = from.getBoundingClientRect()
+  focusRow(rows.find((row) => row.getBoundingClientRect().bottom > top + 1) ?? rows.at(-1))
+}
+
+function focusRow(row?: Element | null): void {
+  row?.querySelector('a')?.focus({ preventScroll: true })
+  row?.scrollIntoView({ block: 'nearest', inline: 'nearest' })
 }

@@ -10,7 +10,7 @@ const TYPING_PAUSE_MS = 600
 const labelled = (label: string): WriteOptions => ({ metadata: { label } })
 /** Undo is `cancel()` on a transaction that has not been sent yet. */
 const undoable = (label: string): WriteOptions => ({ metadata: { label, undoable: true }, delayMs: UNDO_MS })
-const nameOf = (targets: Issue[]) =>
+const nameOf = (targets: readonly Issue[]) =>
   targets.length === 1 ? `“${targets[0]!.title}”` : `${targets.length} issues`
 
 export const labelOf = ({ metadata }: Transaction): string => metadata.label as string
@@ -44,8 +44,8 @@ export function createIssue(projectId: number, title: string): void {
 
 /** However many issues there are, this is one request, and all of it or none of it is kept. */
 export function editIssues(
-  targets: Issue[],
-  patch: Partial<Pick<Issue, 'title' | 'status' | 'priority' | 'projectId'>>,
+  targets: readonly Issue[],
+  patch: Partial<Pick<Issue, 'title' | 'status' | 'priority' | 'ownerId' | 'projectId'>>,
 ): void {
   issues.update(targets, labelled(`Edit ${nameOf(targets)}`), (drafts) => {
     for (const draft of drafts) Object.assign(draft, patch)
@@ -58,7 +58,7 @@ export function describeIssue(issue: Issue, description: string): void {
   issues.update(issue, options, (draft) => (draft.description = description))
 }
 
-export function deleteIssues(targets: Issue[]): void {
+export function deleteIssues(targets: readonly Issue[]): void {
   issues.delete(targets, undoable(`Delete ${nameOf(targets)}`))
 }
 

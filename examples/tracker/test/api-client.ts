@@ -11,6 +11,8 @@ export const newProject = (name: string = randomUUID()) => ({
   values: { name, createdAt },
 })
 
+export const newOwner = (name: string) => ({ ...newProject(name), table: 'owners' })
+
 export const newIssue = (projectId: number, values = {}) => ({
   type: 'insert',
   table: 'issues',

@@ -2,8 +2,8 @@ import { useCollection, useRow } from '@sanguine/react-optimistic'
 import type { ReactNode } from 'react'
 import { Redirect, useRoute, useSearch, useSearchParams } from 'wouter'
 import { projects } from '../collections.js'
+import { IssueBrowser } from './issue-browser.js'
 import { IssueDetail } from './issue-detail.js'
-import { IssueList } from './issue-list.js'
 import { Notice } from './notice.js'
 import { PageHeader } from './page-header.js'
 import { Sidebar } from './sidebar.js'
@@ -26,7 +26,7 @@ export function App(): ReactNode {
         {route && !project ? (
           <Notice status={status} title="No such project" text="It may have been deleted." />
         ) : (
-          <IssueList project={project} openId={Number(openId)} />
+          <IssueBrowser project={project} />
         )}
       </main>
       {openId && <IssueDetail id={Number(openId)} />}

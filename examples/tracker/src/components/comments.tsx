@@ -1,17 +1,16 @@
-import { useCollection, useRow } from '@sanguine/react-optimistic'
+import { useLiveQuery, useRow } from '@sanguine/react-optimistic'
 import { Trash2 } from 'lucide-react'
 import { useState, type ReactNode } from 'react'
 import { MAX_TEXT_LENGTH } from '../../shared/model.js'
-import { comments, type Issue } from '../collections.js'
+import { comments, type Comment, type Issue } from '../collections.js'
+import { threadOf } from '../queries.js'
 import { addComment, deleteComment } from '../writes.js'
 import { RowBadge } from './row-badge.js'
 
 const timeFormat = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' })
 
 export function Comments({ issue }: { issue: Issue }): ReactNode {
-  const thread = useCollection(comments)
-    .data.filter((comment) => comment.issueId === issue.id)
-    .sort((a, b) => a.createdAt.getTime() - b.createdAt.getTime())
+  const { data: thread, stableKey } = useLiveQuery(() => threadOf(issue.id), [issue.id])
   const [text, setText] = useState('')
   const body = text.trim()
 
@@ -26,7 +25,7 @@ export function Comments({ issue }: { issue: Issue }): ReactNode {
       <h3 id="comments-title">Comments</h3>
       <ol>
         {thread.map((comment) => (
-          <CommentItem key={String(comments.stableKey(comment))} id={comment.id} />
+          <CommentItem key={String(stableKey(comment))} comment={comment} />
         ))}
       </ol>
       <div className="composer">
@@ -53,9 +52,8 @@ export function Comments({ issue }: { issue: Issue }): ReactNode {
   )
 }
 
-function CommentItem({ id }: { id: number }): ReactNode {
-  const { row: comment, status } = useRow(comments, id)
-  if (!comment) return null
+function CommentItem({ comment }: { comment: Comment }): ReactNode {
+  const { status } = useRow(comments, comment.id)
   return (
     <li>
       <div>

@@ -1,34 +1,39 @@
-import { useCollection, type Key } from '@sanguine/react-optimistic'
+import { useLiveQuery, type Key } from '@sanguine/react-optimistic'
 import { X } from 'lucide-react'
-import { useCallback, useState, type ReactNode } from 'react'
-import type { Status } from '../../shared/model.js'
-import { comments, issues, projects, type Project } from '../collections.js'
+import { useCallback, useMemo, useState, type ReactNode } from 'react'
+import { MAX_MUTATIONS, type Status } from '../../shared/model.js'
+import { issues } from '../collections.js'
+import { usePreferences } from '../preferences.js'
+import { SORTS } from '../queries.js'
+import { Count } from './count.js'
+import type { Results } from './issue-browser.js'
 import { IssueFields } from './issue-fields.js'
 import { IssueRow } from './issue-row.js'
-import { NewIssue } from './new-issue.js'
-import { Notice } from './notice.js'
 import { STATUS_OPTIONS } from './options.js'
-import { ShortcutHints } from './shortcut-hints.js'
+import { VirtualIssues } from './virtual-issues.js'
 
-const FILTERS = [{ value: undefined, label: 'All' }, ...STATUS_OPTIONS]
+const ROW_HEIGHT_PX = 52
+const TABS = [{ value: undefined, label: 'All' }, ...STATUS_OPTIONS]
 
-export function IssueList({ project, openId }: { project?: Project; openId: number }): ReactNode {
-  const { data, status } = useCollection(issues)
-  const hasProjects = useCollection(projects).data.length > 0
-  const [filter, setFilter] = useState<Status>()
+interface Props extends Results {
+  tab?: Status
+  onTab: (tab?: Status) => void
+}
+
+export function IssueList({ found, search, totalOf, empty, showProject, tab, onTab }: Props): ReactNode {
+  const { sort } = usePreferences()
+  const shown = useMemo(() => (tab ? found.where({ status: tab }) : found), [found, tab])
+
   // Stable keys, so that a new issue stays selected when its real id arrives.
   const [selection, setSelection] = useState<ReadonlySet<Key>>(new Set())
-
-  const inProject = data.filter((issue) => !project || issue.projectId === project.id)
-  const withStatus = (wanted?: Status) => inProject.filter((issue) => !wanted || issue.status === wanted)
-  const shown = withStatus(filter).sort((a, b) => b.createdAt.getTime() - a.createdAt.getTime())
-  const selected = shown.filter((issue) => selection.has(issues.stableKey(issue)))
-  const allSelected = selected.length > 0 && selected.length === shown.length
-
-  const commentCounts = new Map<number, number>()
-  for (const { issueId } of useCollection(comments).data)
-    commentCounts.set(issueId, (commentCounts.get(issueId) ?? 0) + 1)
-
+  const { data: selected } = useLiveQuery(
+    () => (selection.size > 0 ? shown.where((issue) => selection.has(issues.stableKey(issue))) : null),
+    [shown, selection],
+  )
+  // A bulk edit is one request, so "all" stops at what a request may hold.
+  const allSelected = selected.length > 0 && selected.length >= Math.min(totalOf(tab), MAX_MUTATIONS)
+  const selectAll = () =>
+    setSelection(new Set(SORTS[sort](shown).limit(MAX_MUTATIONS).run().map(issues.stableKey)))
   const clear = () => setSelection(new Set())
   const toggle = useCallback((key: Key) => {
     setSelection((before) => {
@@ -40,19 +45,20 @@ export function IssueList({ project, openId }: { project?: Project; openId: numb
 
   return (
     <>
-      <NewIssue project={project} onAdd={() => filter !== 'todo' && setFilter(undefined)} />
       <div className="list-bar">
         <input
           type="checkbox"
           aria-label="Select all"
           checked={allSelected}
-          ref={(box) => void (box && (box.indeterminate = selected.length > 0 && !allSelected))}
-          onChange={() => setSelection(new Set(allSelected ? [] : shown.map(issues.stableKey)))}
+          ref={(box) =>
+            void (box && (box.indeterminate = selected.length > 0 && selected.length < totalOf(tab)))
+          }
+          onChange={allSelected ? clear : selectAll}
         />
         {selected.length > 0 ? (
           <div className="bulk" role="group" aria-label="Selected issues" data-bulk>
             <strong>
-              {selected.length}
+              {selected.length.toLocaleString()}
               <span className="wide-only"> selected</span>
             </strong>
             <IssueFields targets={selected} onDelete={clear} />
@@ -61,40 +67,33 @@ export function IssueList({ project, openId }: { project?: Project; openId: numb
             </button>
           </div>
         ) : (
-          FILTERS.map(({ value, label }) => (
-            <button
-              key={label}
-              className="tab"
-              aria-pressed={value === filter}
-              onClick={() => setFilter(value)}
-            >
-              {label} <span className="count">{withStatus(value).length}</span>
+          TABS.map(({ value, label }) => (
+            <button key={label} className="tab" aria-pressed={value === tab} onClick={() => onTab(value)}>
+              {label} <Count value={totalOf(value)} />
             </button>
           ))
         )}
       </div>
-      {shown.length === 0 ? (
-        <Notice
-          status={status}
-          title="No issues here"
-          text={hasProjects ? 'Add one in the box above.' : 'Start with a new project, in the sidebar.'}
-        />
+      {totalOf(tab) === 0 ? (
+        empty
       ) : (
-        <ul className="issues" aria-label="Issues">
-          {shown.map((issue) => (
+        <VirtualIssues
+          key={`${tab} ${sort} ${search}`}
+          label="Issues"
+          shown={shown}
+          total={totalOf(tab)}
+          height={ROW_HEIGHT_PX}
+        >
+          {(issue) => (
             <IssueRow
-              key={String(issues.stableKey(issue))}
               id={issue.id}
-              showProject={!project}
-              commentCount={commentCounts.get(issue.id) ?? 0}
-              open={issue.id === openId}
+              showProject={showProject}
               selected={selection.has(issues.stableKey(issue))}
               onToggle={toggle}
             />
-          ))}
-        </ul>
+          )}
+        </VirtualIssues>
       )}
-      <ShortcutHints />
     </>
   )
 }

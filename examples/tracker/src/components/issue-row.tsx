@@ -1,47 +1,43 @@
-import { isTempId, useRow, type Key } from '@sanguine/react-optimistic'
+import { isTempId, useLiveQuery, useRow, type Key } from '@sanguine/react-optimistic'
 import { MessageSquare, Trash2 } from 'lucide-react'
 import { memo, type ReactNode } from 'react'
-import { Link } from 'wouter'
+import { Link, useSearchParams } from 'wouter'
 import { MAX_TITLE_LENGTH } from '../../shared/model.js'
-import { issues, projects } from '../collections.js'
-import { focusNeighbour } from '../shortcuts.js'
+import { issues } from '../collections.js'
+import { issueInFull } from '../queries.js'
 import { deleteIssues, editIssues } from '../writes.js'
 import { InlineText } from './inline-text.js'
-import { PRIORITY_OPTIONS, ProjectDot, STATUS_OPTIONS } from './options.js'
+import { OwnerMark, PRIORITY_OPTIONS, ProjectDot, STATUS_OPTIONS } from './options.js'
 import { Picker } from './picker.js'
 import { RowBadge } from './row-badge.js'
 
 interface Props {
   id: number
   showProject: boolean
-  commentCount: number
-  open: boolean
-  selected: boolean
-  onToggle: (key: Key) => void
+  selected?: boolean
+  onToggle?: (key: Key) => void
 }
 
-/** Each row follows its own issue, so an edit renders one row. */
-export const IssueRow = memo(function IssueRow({
-  id,
-  showProject,
-  commentCount,
-  open,
-  selected,
-  onToggle,
-}: Props): ReactNode {
-  const { row: issue, status } = useRow(issues, id)
+/** A line of the list, or a card of the board. Each follows its own issue, so only rows on screen are joined. */
+export const IssueRow = memo(function IssueRow({ id, showProject, selected, onToggle }: Props): ReactNode {
+  const [issue] = useLiveQuery(() => issueInFull(id), [id]).data
+  const { status } = useRow(issues, id)
+  const open = useSearchParams()[0].get('issue') === String(id)
   if (!issue) return null
+  const { project, owner, comments } = issue
 
   return (
-    <li className="issue" data-row data-status={issue.status} aria-current={open}>
-      <input
-        type="checkbox"
-        aria-label={`Select ${issue.title}`}
-        aria-keyshortcuts="X"
-        checked={selected}
-        onChange={() => onToggle(issues.stableKey(issue))}
-      />
-      <span className="number wide-only">{isTempId(id) ? 'New' : `#${id}`}</span>
+    <div className="issue" data-status={issue.status} aria-current={open}>
+      {onToggle && (
+        <input
+          type="checkbox"
+          aria-label={`Select ${issue.title}`}
+          aria-keyshortcuts="X"
+          checked={selected}
+          onChange={() => onToggle(issues.stableKey(issue))}
+        />
+      )}
+      <span className="number">{isTempId(id) ? 'New' : `#${id}`}</span>
       <Picker
         label="Status"
         shortcut="S"
@@ -50,24 +46,37 @@ export const IssueRow = memo(function IssueRow({
         value={issue.status}
         onPick={(status) => editIssues([issue], { status })}
       />
-      <InlineText
-        label="Rename"
-        shortcut="E"
-        value={issue.title}
-        maxLength={MAX_TITLE_LENGTH}
-        onSave={(title) => editIssues([issue], { title })}
-      >
-        <Link className="truncate" href={`?issue=${id}`}>
-          {issue.title}
-        </Link>
-      </InlineText>
+      <div className="summary">
+        <InlineText
+          label="Rename"
+          shortcut="E"
+          value={issue.title}
+          maxLength={MAX_TITLE_LENGTH}
+          onSave={(title) => editIssues([issue], { title })}
+        >
+          <Link href={`?issue=${id}`} draggable={false}>
+            {issue.title}
+          </Link>
+        </InlineText>
+        {comments[0] && (
+          <p className="meta">
+            <MessageSquare aria-label="Comments" />
+            <span className="count">{comments.length}</span>
+            <span className="truncate">{comments[0].body}</span>
+          </p>
+        )}
+      </div>
       <RowBadge status={status} />
-      {commentCount > 0 && (
-        <span className="meta wide-only" title="Comments">
-          <MessageSquare /> {commentCount}
+      {showProject && project && (
+        <span className="meta project-name" title={project.name}>
+          <ProjectDot name={project.name} />
+          <span className="truncate">{project.name}</span>
         </span>
       )}
-      {showProject && <ProjectName id={issue.projectId} />}
+      <span className="meta owner-name" title={owner ? `Owner: ${owner.name}` : 'No owner'}>
+        <OwnerMark name={owner?.name} />
+        <span className="truncate">{owner?.name}</span>
+      </span>
       <Picker
         label="Priority"
         shortcut="P"
@@ -81,24 +90,10 @@ export const IssueRow = memo(function IssueRow({
         aria-label="Delete"
         title="Delete"
         aria-keyshortcuts="Delete Backspace"
-        onClick={(event) => {
-          focusNeighbour(event.currentTarget)
-          deleteIssues([issue])
-        }}
+        onClick={() => deleteIssues([issue])}
       >
         <Trash2 />
       </button>
-    </li>
+    </div>
   )
 })
-
-function ProjectName({ id }: { id: number }): ReactNode {
-  const { row } = useRow(projects, id)
-  if (!row) return null
-  return (
-    <span className="meta project-name" title={row.name}>
-      <ProjectDot name={row.name} />
-      <span className="truncate">{row.name}</span>
-    </span>
-  )
-}

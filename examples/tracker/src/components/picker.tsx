@@ -11,18 +11,20 @@ export interface Option<V> {
 interface Props<V> {
   label: string
   options: Option<V>[]
-  /** Without one, the button shows `label`. */
+  /** Without one, the button shows `icon` and `label`. */
   value?: V
+  icon?: ReactNode
   iconOnly?: boolean
   shortcut?: string
   onPick: (value: V) => void
 }
 
 /** A menu in a popover: the browser places it, closes it, and gives the focus back. */
-export function Picker<V extends string | number>({
+export function Picker<V extends string | number | null>({
   label,
   options,
   value,
+  icon,
   iconOnly,
   shortcut,
   onPick,
@@ -45,7 +47,7 @@ export function Picker<V extends string | number>({
         aria-keyshortcuts={shortcut}
         popoverTarget={id}
       >
-        {current?.icon}
+        {current?.icon ?? icon}
         {!iconOnly && <span className="truncate">{current?.label ?? label}</span>}
       </button>
       <div

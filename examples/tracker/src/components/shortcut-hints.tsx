@@ -2,6 +2,8 @@ import type { ReactNode } from 'react'
 
 const HINTS = {
   C: 'new',
+  '/': 'search',
+  V: 'view',
   'J K': 'move',
   Enter: 'open',
   E: 'rename',

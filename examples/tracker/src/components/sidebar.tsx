@@ -1,9 +1,10 @@
-import { useCollection, useRow } from '@sanguine/react-optimistic'
+import { useLiveQuery, useRow } from '@sanguine/react-optimistic'
 import { Layers, X } from 'lucide-react'
 import { useRef, type ReactNode } from 'react'
 import { Link, useLocation } from 'wouter'
 import { MAX_NAME_LENGTH } from '../../shared/model.js'
-import { issues, projects } from '../collections.js'
+import { projects, type Project } from '../collections.js'
+import { openTotal, projectsWithOpen } from '../queries.js'
 import { createProject } from '../writes.js'
 import { NetworkPanel } from './network-panel.js'
 import { ProjectDot } from './options.js'
@@ -14,16 +15,16 @@ import { RowBadge } from './row-badge.js'
 /** A column on a wide screen, and a popover on a narrow one. */
 export function Sidebar(): ReactNode {
   const [path, navigate] = useLocation()
-  const { data } = useCollection(projects)
-  const open = useCollection(issues).data.filter((issue) => issue.status !== 'done')
+  const { data, stableKey } = useLiveQuery(() => projectsWithOpen, [])
+  const [open] = useLiveQuery(() => openTotal, []).data
   const sidebar = useRef<HTMLElement>(null)
   const close = () => sidebar.current?.hidePopover()
 
-  const link = (href: string, label: ReactNode, count: number, key?: string) => (
+  const link = (href: string, label: ReactNode, count = 0, key?: string) => (
     <Link key={key} href={href} aria-current={path === href && 'page'} onClick={close}>
       {label}
       <span className="count" title="Open issues">
-        {count || ''}
+        {count > 0 && count.toLocaleString()}
       </span>
     </Link>
   )
@@ -43,15 +44,15 @@ export function Sidebar(): ReactNode {
           <>
             <Layers /> All issues
           </>,
-          open.length,
+          open?.total,
         )}
         <h2>Projects</h2>
         {data.map((project) =>
           link(
             `/projects/${project.id}`,
-            <ProjectLabel id={project.id} />,
-            open.filter((issue) => issue.projectId === project.id).length,
-            String(projects.stableKey(project)),
+            <ProjectLabel project={project} />,
+            project.open?.total,
+            String(stableKey(project)),
           ),
         )}
         <QuickAdd
@@ -69,13 +70,12 @@ export function Sidebar(): ReactNode {
   )
 }
 
-function ProjectLabel({ id }: { id: number }): ReactNode {
-  const { row, status } = useRow(projects, id)
-  if (!row) return null
+function ProjectLabel({ project: { id, name } }: { project: Project }): ReactNode {
+  const { status } = useRow(projects, id)
   return (
     <>
-      <ProjectDot name={row.name} />
-      <span className="truncate">{row.name}</span>
+      <ProjectDot name={name} />
+      <span className="truncate">{name}</span>
       <RowBadge status={status} />
     </>
   )

@@ -28,6 +28,25 @@ export async function pick(page: Page, within: Pick<Page, 'getByRole'>, field: s
   await page.getByRole('menuitemradio', { name: option }).click()
 }
 
+export async function press(page: Page, ...keys: string[]) {
+  for (const key of keys) await page.keyboard.press(key)
+}
+
+export const focused = (page: Page) =>
+  eventually(() =>
+    page.evaluate(() => document.activeElement!.ariaLabel ?? document.activeElement!.textContent),
+  )
+
+/** The controls that reach past a phone's screen. */
+export const overflowing = (page: Page) =>
+  page
+    .locator('button:visible, input:visible, a:visible, textarea:visible')
+    .evaluateAll((elements) =>
+      elements
+        .filter((element) => element.getBoundingClientRect().right > 360)
+        .map((element) => element.outerHTML),
+    )
+
 export function recordWrites(page: Page) {
   const requests: Request[] = []
   page.context().on('request', (request) => request.method() !== 'GET' && requests.push(request))

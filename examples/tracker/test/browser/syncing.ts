@@ -40,7 +40,7 @@ describe('syncing', () => {
     await page.getByLabel('Go offline').uncheck()
     await shows(page, ['Missed', 'Gamma'])
     expect(streams).toHaveLength(1)
-    for (const table of ['projects', 'issues', 'comments'])
+    for (const table of ['projects', 'owners', 'issues', 'comments'])
       expect(streams[0]!.get(table)).toMatch(/\/\d+:\d+:/)
   })
 
