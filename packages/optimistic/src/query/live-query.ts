@@ -22,7 +22,7 @@ export interface LiveQuery<T> extends Source<T> {
 export const liveRelations = new WeakMap<object, LiveRelation>()
 
 export function createLiveQuery(relation: LiveRelation): LiveQuery<unknown> {
-  const keyOf = (row: unknown): Key => relation.resolve(relation.keys.of(row))
+  const keyOf = (row: unknown): Key => relation.current().resolve(relation.keys.of(row))
   const live: LiveQuery<unknown> = {
     client: relation.scheduler.client,
     get data() {

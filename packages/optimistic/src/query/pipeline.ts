@@ -19,6 +19,7 @@ export class Pipeline implements Tap {
 
   #inbox: Entry[] | undefined
   #operators: Operator[] = []
+  #legacies: unknown[] | undefined
   #untap: Cancel | undefined
   #plan: Plan
   #owner: PipelineOwner
@@ -35,8 +36,8 @@ export class Pipeline implements Tap {
   /** Computes the result from all rows, and follows them from here on. */
   start(): void {
     this.stop()
-    this.#operators = this.#plan.stages.map((create) => create(this))
-    this.failure = undefined
+    this.#operators = this.#plan.stages.map((create, at) => create(this, this.#legacies?.[at]))
+    this.failure = this.#legacies = undefined
     try {
       this.result.replace(this.#through(this.#tap()))
     } catch (error) {
@@ -44,10 +45,10 @@ export class Pipeline implements Tap {
     }
   }
 
-  /** Keeps only the result, so that its rows keep their identity at the next start. */
+  /** Keeps only what its rows need to keep their identity at the next start. */
   stop(): void {
     this.#untap?.()
-    for (const operator of this.#operators) operator.close?.()
+    this.#legacies ??= this.#operators.map((operator) => operator.close?.())
     this.#operators = []
     this.#untap = this.#inbox = undefined
   }

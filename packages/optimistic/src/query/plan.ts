@@ -24,11 +24,13 @@ interface Lookup {
   parentAt: number
 }
 
+type Stage = (pipeline: Pipeline, legacy: unknown) => Operator
+
 /** How to run a query. The children of all parents of a `withMany` share one. */
 export class Plan {
   readonly source: Relation
   readonly lookup: Lookup | undefined
-  readonly stages: ((pipeline: Pipeline) => Operator)[] = []
+  readonly stages: Stage[] = []
   /** All that it and its joins read. */
   readonly needs: Need[] = []
   readonly compare: Compare
@@ -36,12 +38,13 @@ export class Plan {
   height: number
   /** The step that gave the rows their keys, if the source did not. */
   grouping: { field: string | undefined } | undefined
+  /** Its rows are not the source's own. */
+  makesRows = false
 
   /** The order of the rows after the stages so far, once they have one. */
   #compare: Compare | undefined
   /** Those that a further `orderBy` adds to. */
   #criteria: Criterion[] = []
-  #makesRows = false
 
   constructor({ source, steps: written }: Definition, parentField?: string) {
     const { matches, steps } = arrange(written, parentField)
@@ -59,10 +62,10 @@ export class Plan {
 
   /** The row to show in place of `old`. The source's own rows are never copied. */
   reuse(old: unknown, row: unknown): unknown {
-    return this.#makesRows ? reuse(old, row) : equal(old, row) ? old : row
+    return this.makesRows ? reuse(old, row) : equal(old, row) ? old : row
   }
 
-  #stage(step: Step): (pipeline: Pipeline) => Operator {
+  #stage(step: Step): Stage {
     switch (step.type) {
       case 'match': {
         const [read, tokens] = [reader(step.field), [step.token]]
@@ -83,7 +86,7 @@ export class Plan {
         return () => new Cut(step.type, step.count, compare)
       }
       case 'select':
-        this.#makesRows = true
+        this.makesRows = true
         return shared(select(step.project))
       case 'withOne':
         this.#join([{ relation: step.target }], step.target.height)
@@ -92,13 +95,13 @@ export class Plan {
         const children = new Plan(step.children, step.field)
         const stableKey = this.grouping ? (key: Key) => key : (key: Key) => this.source.stableKey(key)
         this.#join(children.needs, children.height)
-        return (pipeline) => new WithMany(pipeline, step.name, children, stableKey)
+        return (pipeline, legacy) => new WithMany(pipeline, step.name, children, stableKey, legacy)
       }
       case 'group':
         this.grouping = step
         this.#compare = ascending
         this.#criteria = []
-        this.#makesRows = true
+        this.makesRows = true
         return () => new Group(step.field, step.aggregates)
     }
   }
@@ -106,7 +109,7 @@ export class Plan {
   #join(needs: Need[], height: number): void {
     this.needs.push(...needs)
     this.height = Math.max(this.height, height + 1)
-    this.#makesRows = true
+    this.makesRows = true
   }
 
   /** The source's order is looked up only here, where rows need an order and have no other. */

@@ -27,8 +27,8 @@ export type Compare = (a: Entry, b: Entry) => number
 export interface Operator {
   /** From the changes of its input to those of its output. With none, it may still have news of a join. */
   apply(changes: readonly Entry[]): readonly Entry[]
-  /** Lets go of what it watches. */
-  close?(): void
+  /** Lets go of what it watches. What it returns is given to its successor, if the query starts again. */
+  close?(): unknown
 }
 
 export function removal(key: Key): Entry {

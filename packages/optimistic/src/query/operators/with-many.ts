@@ -15,11 +15,10 @@ class Family implements PipelineOwner {
     public parent: Entry,
     readonly firstKey: Key,
     readonly plan: Plan,
-    readonly onStale: (family: Family) => void,
+    public onStale: (family: Family) => void,
   ) {
     // Children that were not pending when the parent got its real key still refer to the temporary one.
     this.pipeline = new Pipeline(plan, this, firstKey === parent.key ? [firstKey] : [parent.key, firstKey])
-    this.pipeline.start()
   }
 
   keep(entry: Entry, old: Entry | undefined): unknown {
@@ -47,13 +46,22 @@ class Family implements PipelineOwner {
 /** Adds to each row those that refer to it. The children's query runs once for each parent, on a shared index. */
 export class WithMany implements Operator {
   #families = new Map<Key, Family>()
+  /** Those of its predecessor, until its first result. */
+  #former: Map<Key, Family> | undefined
   #stale = new Set<Family>()
   #name: string
   #children: Plan
   #stableKey: (key: Key) => Key
   #onStale: (family: Family) => void
 
-  constructor(pipeline: Pipeline, name: string, children: Plan, stableKey: (key: Key) => Key) {
+  constructor(
+    pipeline: Pipeline,
+    name: string,
+    children: Plan,
+    stableKey: (key: Key) => Key,
+    legacy: unknown,
+  ) {
+    this.#former = legacy as Map<Key, Family> | undefined
     this.#name = name
     this.#children = children
     this.#stableKey = stableKey
@@ -71,11 +79,14 @@ export class WithMany implements Operator {
     })
     for (const family of this.#stale) if (family.refresh()) output.push(this.#join(family))
     this.#stale.clear()
+    this.#former = undefined
     return output
   }
 
-  close(): void {
+  /** Children that the query made have their identity only through their family. */
+  close(): unknown {
     for (const { pipeline } of this.#families.values()) pipeline.stop()
+    return this.#children.makesRows ? (this.#former ?? this.#families) : undefined
   }
 
   #update(entry: Entry): Family | undefined {
@@ -93,7 +104,12 @@ export class WithMany implements Operator {
       this.#families.delete(key)
     }
     if (entry.row === GONE) return undefined
-    this.#families.set(key, (family = new Family(entry, firstKey, this.#children, this.#onStale)))
+    family = this.#former?.get(key)
+    if (family?.firstKey !== firstKey) family = new Family(entry, firstKey, this.#children, this.#onStale)
+    family.parent = entry
+    family.onStale = this.#onStale
+    family.pipeline.start()
+    this.#families.set(key, family)
     return family
   }
 
