@@ -60,7 +60,7 @@ export function IssueBrowser({ project }: { project?: Project }): ReactNode {
   return (
     <>
       <NewIssue project={project} onAdd={reveal} />
-      <Toolbar search={typed} onSearch={setTyped} />
+      <Toolbar search={typed} onSearch={setTyped} onSubmit={() => setSearch(typed.trim())} />
       {view === 'board' ? <Board {...results} /> : <IssueList {...results} tab={tab} onTab={setTab} />}
       <ShortcutHints />
     </>

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react'
+import { usePreferences } from '../preferences.js'
 
 const HINTS = {
   C: 'new',
@@ -9,14 +10,15 @@ const HINTS = {
   E: 'rename',
   S: 'status',
   P: 'priority',
-  X: 'select',
   Del: 'delete',
 }
+const VIEW_HINTS = { list: { X: 'select' }, board: { 'H L': 'column' } }
 
 export function ShortcutHints(): ReactNode {
+  const { view } = usePreferences()
   return (
     <footer className="hints">
-      {Object.entries(HINTS).map(([keys, meaning]) => (
+      {Object.entries({ ...HINTS, ...VIEW_HINTS[view] }).map(([keys, meaning]) => (
         <span key={keys}>
           <kbd>{keys}</kbd> {meaning}
         </span>

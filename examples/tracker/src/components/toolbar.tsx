@@ -1,5 +1,6 @@
 import { Columns3, List, Search, X } from 'lucide-react'
 import { useRef, type ReactNode } from 'react'
+import { flushSync } from 'react-dom'
 import { MAX_TITLE_LENGTH } from '../../shared/model.js'
 import { usePreferences } from '../preferences.js'
 import { SORT_OPTIONS } from './options.js'
@@ -10,13 +11,14 @@ const VIEWS = [
   { value: 'board', label: 'Board', icon: <Columns3 /> },
 ] as const
 
-export function Toolbar({
-  search,
-  onSearch,
-}: {
+interface Props {
   search: string
   onSearch: (text: string) => void
-}): ReactNode {
+  /** The keyboard is about to move from the search to its results. */
+  onSubmit: () => void
+}
+
+export function Toolbar({ search, onSearch, onSubmit }: Props): ReactNode {
   const { view, sort } = usePreferences()
   const set = usePreferences.setState
   const input = useRef<HTMLInputElement>(null)
@@ -41,7 +43,10 @@ export function Toolbar({
           maxLength={MAX_TITLE_LENGTH}
           value={search}
           onChange={(event) => onSearch(event.target.value)}
-          onKeyDown={(event) => event.key === 'Escape' && onSearch('')}
+          onKeyDown={({ key }) => {
+            if (key === 'Escape') onSearch('')
+            if (key === 'Enter' || key === 'ArrowDown') flushSync(onSubmit)
+          }}
         />
         {search && (
           <button className="icon" aria-label="Clear search" title="Clear search" onClick={clear}>

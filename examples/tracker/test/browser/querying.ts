@@ -124,9 +124,8 @@ describe('live queries', () => {
 
   test('the search and the board, by keyboard alone', async () => {
     const page = await open()
-    await press(page, '/', ...'ta')
+    await press(page, '/', ...'ta', 'Enter')
     await shows(page, ['Beta'])
-    await press(page, 'Enter')
     await focused(page).toBe('Beta')
     await press(page, '/', 'Escape', 'v')
     await boardShows(page, ['To do 3', 'Alpha', 'Beta', 'Gamma', 'In progress 0', 'Done 0'])

@@ -53,7 +53,7 @@ describe('syncing', () => {
     await says(page, 'Offline · 2 waiting')
     await page.getByRole('link', { name: 'First' }).click()
     await page.getByLabel('New comment').fill('Half a thought')
-    const element = await row(page, 'First').elementHandle()
+    const element = await row(page, 'First').getByRole('link').elementHandle()
 
     const accepted: unknown[] = []
     page.on(
