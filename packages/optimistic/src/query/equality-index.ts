@@ -7,14 +7,14 @@ export interface Tap {
   push(entry: Entry): void
 }
 
-/** A node of a tree with one level for each field. Only leaves have keys and taps. */
+/** A node of a tree with one level for each field. Only leaves have rows and taps. */
 interface Bucket {
   children?: Map<unknown, Bucket>
-  keys?: Set<Key>
+  rows?: Map<Key, unknown>
   taps?: Set<Tap>
 }
 
-/** A relation's keys by the values of some fields, and who wants to hear of each combination of values. */
+/** A relation's rows by the values of some fields, and who wants to hear of each combination of values. */
 export class EqualityIndex {
   #root: Bucket = {}
   #readers: ((row: unknown) => unknown)[]
@@ -26,7 +26,7 @@ export class EqualityIndex {
   add(row: unknown, key: Key): Bucket {
     let bucket = this.#root
     for (const read of this.#readers) bucket = childOf(bucket, read(row))
-    ;(bucket.keys ??= new Set()).add(key)
+    ;(bucket.rows ??= new Map()).set(key, row)
     return bucket
   }
 
@@ -37,7 +37,7 @@ export class EqualityIndex {
       const tokens = this.#readers.map((read) => read(old))
       const from = this.#bucket(tokens)
       if (from !== to) {
-        from.keys?.delete(entry.key)
+        from.rows?.delete(entry.key)
         from.taps?.forEach((tap) => tap.push(removal(entry.key)))
         prune(this.#root, tokens, 0)
       }
@@ -45,11 +45,11 @@ export class EqualityIndex {
     to?.taps?.forEach((tap) => tap.push(entry))
   }
 
-  /** Returns the keys that match now. */
-  watch(tokens: readonly unknown[], tap: Tap): Iterable<Key> {
+  /** Returns the rows that match now. */
+  watch(tokens: readonly unknown[], tap: Tap): ReadonlyMap<Key, unknown> | undefined {
     const bucket = this.#bucket(tokens)
     ;(bucket.taps ??= new Set()).add(tap)
-    return bucket.keys ?? []
+    return bucket.rows
   }
 
   unwatch(tokens: readonly unknown[], tap: Tap): void {
@@ -72,5 +72,5 @@ function childOf(bucket: Bucket, token: unknown): Bucket {
 function prune(bucket: Bucket, tokens: readonly unknown[], depth: number): boolean {
   const child = bucket.children?.get(tokens[depth])
   if (child && prune(child, tokens, depth + 1)) bucket.children!.delete(tokens[depth])
-  return !bucket.children?.size && !bucket.keys?.size && !bucket.taps?.size
+  return !bucket.children?.size && !bucket.rows?.size && !bucket.taps?.size
 }

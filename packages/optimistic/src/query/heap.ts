@@ -25,6 +25,11 @@ export class Heap {
     return this.#nodes.length
   }
 
+  /** A copy, in no order. */
+  nodes(): HeapNode[] {
+    return [...this.#nodes]
+  }
+
   top(): HeapNode | undefined {
     this.#order()
     return this.#nodes[0]

@@ -33,7 +33,7 @@ export function compareValues(a: unknown, b: unknown): number {
 }
 
 /** `1` and `1n` are two keys, so one of them must come first. */
-export function compareKeys(a: Key, b: Key): number {
+function compareKeys(a: Key, b: Key): number {
   return compareValues(a, b) || +(typeof a === 'bigint') - +(typeof b === 'bigint')
 }
 

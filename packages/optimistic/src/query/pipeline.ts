@@ -86,10 +86,11 @@ export class Pipeline implements Tap {
   #tap(): Entry[] {
     const { source, lookup } = this.#plan
     const entries: Entry[] = []
+    const visit = (row: unknown, key: Key): unknown => entries.push({ key, row, order: undefined })
     if (!lookup) {
       source.taps.add(this)
       this.#untap = () => source.taps.delete(this)
-      source.forEach((row, key) => entries.push({ key, row, order: undefined }))
+      source.forEach(visit)
       return entries
     }
     const index = source.index(lookup.name, lookup.fields)
@@ -97,10 +98,7 @@ export class Pipeline implements Tap {
       lookup.tokens,
     ]
     this.#untap = () => buckets.forEach((tokens) => index.unwatch(tokens, this))
-    for (const tokens of buckets) {
-      for (const key of index.watch(tokens, this))
-        entries.push({ key, row: source.rowOf(key), order: undefined })
-    }
+    for (const tokens of buckets) index.watch(tokens, this)?.forEach(visit)
     return entries
   }
 }

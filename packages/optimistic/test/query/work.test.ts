@@ -58,7 +58,7 @@ test('Q3: one write to 100,000 rows costs a handful of calls, wherever the row s
   const top = query(issues)
     .where(counted((issue: Row) => issue.id % 10 !== 1))
     .orderBy(
-      counted((issue) => issue.id),
+      counted((issue: Row) => issue.id),
       'desc',
     )
     .limit(50)

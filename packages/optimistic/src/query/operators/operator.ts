@@ -17,9 +17,10 @@ export type Compare = (a: Entry, b: Entry) => number
 /**
  * One step of a query.
  *
- * - It starts empty. The first result is a change like any other, which names every row.
- * - An entry replaces whatever its key held. It may repeat that, or remove a key that held nothing, and of
- *   two entries for one key the later counts. So no step needs another's old rows, or calls the app for them.
+ * - It starts empty. The first result is a change like any other, which names each row once.
+ * - An entry replaces whatever its key held. It may repeat that, or remove a key that held nothing. So no
+ *   step needs another's old rows, or calls the app for them.
+ * - Of two entries for one key the later counts, and the earlier is a removal.
  * - When `apply` runs, all that it reads is up to date. It gives the app's functions no row that is half way.
  * - Its work follows the entries that it gets and gives, times a logarithm at most.
  * - After it has thrown, it is not applied again.

@@ -11,13 +11,20 @@ interface Reference extends Tap {
   /** Differs from `key` once a temporary key has become real. */
   resolved: Key
   target: unknown
-  readonly entries: Map<Key, Entry>
+  readonly links: Link[]
+}
+
+interface Link {
+  readonly entry: Entry
+  readonly reference: Reference
+  /** Its place among the reference's links. */
+  at: number
 }
 
 /** Adds to each row the one that it refers to. It watches only the keys that are referred to. */
 export class WithOne implements Operator {
   #references = new Map<Key, Reference>()
-  #referenceOf = new Map<Key, Reference>()
+  #links = new Map<Key, Link>()
   #stale = new Set<Reference>()
   #name: string
   #target: Relation
@@ -33,11 +40,11 @@ export class WithOne implements Operator {
 
   apply(changes: readonly Entry[]): readonly Entry[] {
     // First the old rows go, so that none of them is joined to a new target.
-    if (this.#referenceOf.size) for (const { key } of changes) this.#unlink(key)
+    if (this.#links.size) for (const { key } of changes) this.#unlink(key)
     const output: Entry[] = []
     for (const reference of this.#stale) {
       if (!this.#lookUp(reference)) continue
-      for (const entry of reference.entries.values()) output.push(this.#join(entry, reference))
+      for (const { entry } of reference.links) output.push(this.#join(entry, reference))
     }
     this.#stale.clear()
     for (const entry of changes)
@@ -56,17 +63,20 @@ export class WithOne implements Operator {
   #link(entry: Entry): Reference {
     const key = this.#read(entry.row) as Key
     const reference = this.#references.get(key) ?? this.#refer(key)
-    reference.entries.set(entry.key, entry)
-    this.#referenceOf.set(entry.key, reference)
+    const link = { entry, reference, at: reference.links.length }
+    reference.links.push(link)
+    this.#links.set(entry.key, link)
     return reference
   }
 
   #unlink(key: Key): void {
-    const reference = this.#referenceOf.get(key)
-    if (!reference) return
-    this.#referenceOf.delete(key)
-    reference.entries.delete(key)
-    if (reference.entries.size) return
+    const link = this.#links.get(key)
+    if (!link) return
+    const { reference, at } = link
+    this.#links.delete(key)
+    const last = reference.links.pop()!
+    if (last !== link) reference.links[(last.at = at)] = last
+    if (reference.links.length) return
     this.#references.delete(reference.key)
     this.#stale.delete(reference)
     this.#unwatch(reference)
@@ -77,7 +87,7 @@ export class WithOne implements Operator {
       this.#stale.add(reference)
       this.#pipeline.wake()
     }
-    const reference: Reference = { key, resolved: key, target: undefined, entries: new Map(), push }
+    const reference: Reference = { key, resolved: key, target: undefined, links: [], push }
     this.#references.set(key, reference)
     this.#target.keyTaps.add(key, reference)
     this.#lookUp(reference)
