@@ -101,6 +101,11 @@ export class Arrivals {
     if ((this.#arrivedAt.get(realKey) ?? 0) > search.since) this.#table.contest(layer)
   }
 
+  /** The inserts since whose send a new row has come, which may have been theirs. */
+  overtaken(): Layer[] {
+    return [...this.#unanswered].filter(({ since }) => this.#arrivals > since).map(({ layer }) => layer)
+  }
+
   candidatesOf(search: Search): Key[] {
     return [...search.candidates].filter((key) => this.#table.sourceOf(key))
   }
@@ -157,9 +162,14 @@ export class Arrivals {
     if (this.#held.delete(key)) this.#table.hide(key, false)
   }
 
+  /** Stops the timers. The searches stay, for the cache's last write. */
+  halt(): void {
+    for (const cancel of this.#held.values()) cancel?.()
+  }
+
   reset(): void {
     for (const layer of this.#searches.keys()) this.forget(layer)
-    for (const cancel of this.#held.values()) cancel?.()
+    this.halt()
     this.#held.clear()
   }
 

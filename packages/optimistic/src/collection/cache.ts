@@ -267,13 +267,12 @@ export class Cache {
 
   #heardNow(): CacheHead['heard'] {
     for (const layer of this.#heard) if (!layer.owner) this.#heard.delete(layer)
-    return (
-      [...this.#heard]
-        .filter(({ phase, echoed, contested }) => phase === 'gone' || echoed || contested)
-        // A row that was matched by its values stands under its temp key again after a reload.
-        .flatMap(({ owner, key, edit }) =>
-          [...new Set([key, edit.key ?? key])].map((each): [string, Key] => [owner!.transaction.id, each]),
-        )
+    const heard = [...this.#heard].filter(
+      ({ phase, echoed, contested }) => phase === 'gone' || echoed || contested,
+    )
+    // A row that was matched by its values stands under its temp key again after a reload.
+    return [...heard, ...this.#owner.table.arrivals.overtaken()].flatMap(({ owner, key, edit }) =>
+      [...new Set([key, edit.key ?? key])].map((each): [string, Key] => [owner!.transaction.id, each]),
     )
   }
 

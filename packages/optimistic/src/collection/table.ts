@@ -244,7 +244,7 @@ export class Table implements Publisher {
   /** Stops every timer. */
   halt(): void {
     for (const layer of this.allLayers()) this.#echoes.forget(layer)
-    this.arrivals.reset()
+    this.arrivals.halt()
   }
 
   /** Forgets all rows, layers and failures. */

@@ -13,6 +13,7 @@ import { Queue } from './queue.js'
 import {
   isOpen,
   isOpenInsert,
+  isSpent,
   isUnaccepted,
   unsentValues,
   type Op,
@@ -119,7 +120,7 @@ export class Ledger implements Publisher {
   touch(entry: Entry): void {
     const { record, isListed } = entry
     const isLive = isUnaccepted(record)
-    const isOver = !!record.ended && !isOpen(record) && (entry.isCompleted || record.state === 'failed')
+    const isOver = isSpent(record) && (entry.isCompleted || record.state === 'failed')
     this.listed.toggle(entry, isListed)
     toggle(this.open, entry, isOpen(record))
     toggle(this.failed, entry, isListed && entry.state === 'failed')

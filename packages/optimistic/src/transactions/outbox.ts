@@ -6,6 +6,7 @@ import { noWrites, OUTBOX_SHELF, type StoredEntry, type StoreWrites } from '../s
 import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
 import { Plan, type Command } from './plan.js'
+import { isSpent } from './record.js'
 import { Replica } from './replica.js'
 import { Selector } from './selection.js'
 import { HEARTBEAT_MS } from './tabs.js'
@@ -84,7 +85,7 @@ export class Outbox {
 
   applyInMemory(plan: Plan, wake = true): void {
     for (const [entry, record] of plan.records) {
-      if (record.ended && !entry.mayBeStored) this.#replica.dirty.delete(record.id)
+      if (isSpent(record) && !entry.mayBeStored) this.#replica.dirty.delete(record.id)
       else if (!entry.isLocal) {
         this.#replica.dirty.set(record.id, entry)
         if (wake) void this.wake()

@@ -88,6 +88,11 @@ export function isOpen(record: TransactionRecord): boolean {
   return isUnaccepted(record) || record.ops.some((op) => op.unresolved)
 }
 
+/** Storage need not keep it. One that has ended is kept while others wait to learn its rows' real keys. */
+export function isSpent(record: TransactionRecord): boolean {
+  return !!record.ended && !isOpen(record)
+}
+
 /** Whether the op at this position is an insert that the server has yet to accept, or to name the row of. */
 export function isOpenInsert(record: TransactionRecord, at: number): boolean {
   const op = record.ops[at]!

@@ -5,7 +5,7 @@ import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
 import { readHead, writeHead, type OutboxHead } from './outbox-head.js'
 import { decodeRecord, encodeRecord, type StoredRecord } from './record-format.js'
-import { isUnaccepted, type TransactionRecord } from './record.js'
+import { isSpent, isUnaccepted, type TransactionRecord } from './record.js'
 import type { Selection } from './selection.js'
 
 /** How long an ended record waits for a tab that does not read it: a day, or a minute if they pile up. */
@@ -154,7 +154,7 @@ export class Replica {
     try {
       const record = decodeRecord(key, value, codec)
       this.#endings.delete(key)
-      if (record.ended) this.#endings.set(key, { revision, at: record.endedAt ?? 0 })
+      if (isSpent(record)) this.#endings.set(key, { revision, at: record.endedAt ?? 0 })
       return record
     } catch (error) {
       if (this.#reported.has(key)) return undefined
@@ -167,17 +167,17 @@ export class Replica {
   #merge({ sequence, endedAt: _, ...record }: StoredRecord, news: Map<Entry, TransactionRecord>): void {
     const { ledger } = this.#engine
     const known = this.dirty.get(record.id) ?? ledger.get(record.id)
-    if (!known && record.ended) return
+    const isOver = isSpent(record)
+    if (!known && isOver) return
     const entry = known ?? this.#engine.restore(record)
     if (known && known.sequence !== sequence)
       [this.#engine.schedule, ledger.listed].forEach((queue) => queue.unsort())
     entry.sequence = sequence
     const isDirty = this.dirty.has(record.id)
-    this.#setStored(entry, !record.ended)
-    if (isDirty && !record.ended && isAhead(entry.record, record)) this.dirty.set(record.id, entry)
+    this.#setStored(entry, !isOver)
+    if (isDirty && !isOver && isAhead(entry.record, record)) this.dirty.set(record.id, entry)
     // This tab has told the app of a SyncError, and waits for no echo any more.
-    else if (isDirty && entry.record.unsynced && record.ended)
-      news.set(entry, { ...entry.record, ended: true })
+    else if (isDirty && entry.record.unsynced && isOver) news.set(entry, { ...entry.record, ended: true })
     // A tab without storage counts versions by itself, so they tell only which records a second read repeats.
     else if (!known || isDirty || this.since || entry.record.version !== record.version)
       news.set(entry, record)

@@ -7,7 +7,7 @@ import { byOrder, type Entry } from './entry.js'
 import { Footprint } from './footprint.js'
 import type { Plan } from './plan.js'
 import { encodeRecord } from './record-format.js'
-import { isOnRow, isOpen, isUnaccepted, undoOf, type Op, type TransactionRecord } from './record.js'
+import { isOnRow, isOpen, isSpent, isUnaccepted, undoOf, type Op, type TransactionRecord } from './record.js'
 
 /** What one step stores. */
 export interface Selection {
@@ -68,7 +68,7 @@ export class Selector {
   notice(entry: Entry): void {
     const { entries } = this.#unstored
     this.#isStale ||= entries.has(entry)
-    if (entry.record.ended) entries.delete(entry)
+    if (isSpent(entry.record)) entries.delete(entry)
   }
 
   /** When an unstored entry has changed, all of them become `dirty` and are looked at anew. */
@@ -85,7 +85,7 @@ export class Selector {
     const selection: Selection = { sequences: new Map(), puts: new Map(), ends: new Map() }
     for (const entry of [...new Set([...dirty.values(), ...plan.records.keys()])].sort(byOrder)) {
       const record = plan.get(entry)
-      if (record.ended) {
+      if (isSpent(record)) {
         if (entry.mayBeStored) selection.ends.set(entry, record)
         continue
       }

@@ -47,6 +47,8 @@ export class Sender {
   }
 
   claim(plan: Plan): void {
+    // A failure may free earlier ones that had stepped aside. The next step will tell.
+    if ([...plan.records.values()].some(({ state }) => state === 'failed')) return
     for (const entry of this.ready(plan.isStored)) {
       // One that the plan has changed may no longer be due. The next step will tell.
       if (plan.records.has(entry)) continue

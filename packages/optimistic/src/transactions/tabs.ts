@@ -18,6 +18,7 @@ export interface Presence {
 interface Other {
   beat?: number
   isGone?: boolean
+  wasGoneAtRead?: boolean
   /** Set while its lease runs. */
   cancelLease?: Cancel
   cancelWatch?: Cancel
@@ -57,10 +58,10 @@ export class Tabs {
     return !!id && (id === this.id || !!this.#others.get(id)?.cancelLease)
   }
 
-  /** Whether the transaction was written by another tab, which may still be open. */
+  /** Whether the transaction was written by another tab, which may have changed it since the last read. */
   isOthers(transactionId: string): boolean {
     const other = this.#others.get(transactionId.split('-')[0]!)
-    return !!other && !other.isGone
+    return !!other && !other.wasGoneAtRead
   }
 
   isGone(id: string): boolean {
@@ -75,6 +76,7 @@ export class Tabs {
     for (const id of this.#others.keys()) if (!tabs[id]) this.#forget(id)
     for (const [id, { at, beat, locked }] of Object.entries(tabs)) {
       const other = this.#others.get(id) ?? {}
+      other.wasGoneAtRead = other.isGone
       if (id === this.id || other.beat === beat || other.isGone || this.#isClosed) continue
       this.#others.set(id, other)
       const lapse = (): void => {

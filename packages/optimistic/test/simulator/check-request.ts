@@ -66,7 +66,9 @@ function findOvertaken(world: World, sender: Tab, later: Sighting) {
       (!earlier.tab.isDead && !earlier.tab.isClosing && history.timeTroubleUntil < time)
     if (savedAt(earlier) === undefined && !(isWithinReach && earlier.tab === later.tab)) return false
     const unapplied = history.partsOf(earlier).filter(({ appliedAs }) => !appliedAs)
-    if (dependsOn(history.partsOf(later), unapplied)) return true
+    // The retry of a request that the server has already applied changes nothing, whenever it arrives.
+    const effective = history.partsOf(later).filter(({ appliedAs }) => !appliedAs)
+    if (dependsOn(effective, unapplied)) return true
     // The sender may not have heard that one of those which it lists was applied.
     const listed = sender.client.transactions.list().filter(({ state }) => state !== 'failed')
     const waiting = new Set([...open, ...listed.map((handle) => history.sight(sender, handle))])

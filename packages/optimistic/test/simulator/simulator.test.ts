@@ -27,6 +27,10 @@ const PINNED: [seed: number, fault: string][] = [
   [14888, 'a commit() without storage sent the old half of a debounced write'],
   [12992, 'a retry waited for an echo that had come before the failure'],
   [11079, 'after a reload, a confirmed insert covered the newer row in the cache'],
+  [9523, 'a forced cancel dropped an insert whose real key others were waiting for'],
+  [9779, 'a write overtook one that a failure in the same step had freed'],
+  [55276, 'a tab without storage sent the old half of the debounced write of a tab that had crashed'],
+  [57716, 'after a crash, a confirmed insert stayed, though its row had come and gone'],
 ]
 
 async function expectToHold(seed: number) {
