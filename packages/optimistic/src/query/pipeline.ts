@@ -83,14 +83,13 @@ export class Pipeline implements Tap {
   }
 
   /** Returns the rows that it will hear of. */
-  #tap(): Entry[] {
+  #tap(): readonly Entry[] {
     const { source, lookup } = this.#plan
-    const entries: Entry[] = []
-    const visit = (row: unknown, key: Key): unknown => entries.push({ key, row, order: undefined })
     if (!lookup) {
+      const entries: Entry[] = []
       source.taps.add(this)
       this.#untap = () => source.taps.delete(this)
-      source.forEach(visit)
+      source.forEach((row, key) => entries.push({ key, row, order: undefined }))
       return entries
     }
     const index = source.index(lookup.name, lookup.fields)
@@ -98,7 +97,6 @@ export class Pipeline implements Tap {
       lookup.tokens,
     ]
     this.#untap = () => buckets.forEach((tokens) => index.unwatch(tokens, this))
-    for (const tokens of buckets) index.watch(tokens, this)?.forEach(visit)
-    return entries
+    return buckets.map((tokens) => index.watch(tokens, this)).reduce((all, more) => all.concat(more))
   }
 }

@@ -66,7 +66,7 @@ export abstract class Relation {
     const slot = this.#indexes.get(name)!
     if (slot.index) return slot.index
     const index = new EqualityIndex(fields)
-    this.forEach((row, key) => index.add(row, key))
+    this.forEach((row, key) => index.load(row, key))
     return (slot.index = index)
   }
 

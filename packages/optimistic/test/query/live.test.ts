@@ -45,7 +45,7 @@ test('Q1, V7: a read inside a transaction sees its writes, and if it throws noth
 
   thrownBy(() =>
     client.transact(() => {
-      edit(1, { a: 1 })
+      edit(1, { a: -1 })
       edit(1, { a: 2 })
       inside = [live.data, unheard.data, sorted.run()].map(ids)
       throw new Error('Aborted')
