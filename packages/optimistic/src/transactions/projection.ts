@@ -1,40 +1,30 @@
 import { shows, type Layer, type Phase } from '../collection/layer.js'
 import type { Table } from '../collection/table.js'
+import type { TempIds } from '../drafts/temp-ids.js'
 import type { Entry } from './entry.js'
 import { editOf, hasTempKey, type Op, type TransactionRecord } from './record.js'
 
 /** Makes the tables show what the entry's record says, whatever `previous` said. */
 export function project(entry: Entry, previous: TransactionRecord | undefined): void {
   const { record, engine, layers } = entry
-  const { tempIds } = engine.context
   const isFailed = record.state === 'failed'
   const wasFailed = previous?.state === 'failed'
+  const isMine = record.claim === engine.tabs.id
   // A tab can freeze between its claim and its request, and so miss the send of the tab that takes over.
   const wasTakenOver = previous?.claim === engine.tabs.id && record.attempts > previous.attempts
-  if (isFailed && !wasFailed && record.cause?.tempId !== undefined)
-    tempIds.settle(record.cause.tempId, undefined)
+  noteTempIds(engine.context.tempIds, record, previous)
 
   record.ops.forEach((op, index) => {
     const table = engine.registry.table(op.collectionId)
-    const old = previous?.ops[index]
+    const old = previous?.ops[index] ?? op
     const isAccepted = index < record.done
     const isNew = !layers[index]
     const layer = (layers[index] ??= { key: keyOf(op), edit: editOf(op), phase: 'gone', owner: entry })
 
-    if (op.type === 'insert') {
-      if (op.realKey !== undefined && op.realKey !== op.key) tempIds.settle(op.key, op.realKey)
-      else if (isAccepted ? op.unresolved === false && op.realKey === undefined : isFailed) {
-        if (isAccepted ? old?.unresolved !== false : !wasFailed) tempIds.settle(op.key, undefined)
-      } else tempIds.reopen(op.key)
-    }
-
-    const isRolledBack = isFailed && (!isAccepted || !!record.unsynced)
-    if (isRolledBack || wasFailed) {
-      table.setFailed(layer, false)
-      if (wasFailed && isRolledBack && keyOf(op) !== keyOf(old!)) layer.key = keyOf(op)
-      table.setFailed(layer, isRolledBack && entry.isListed && !op.superseded)
-    }
-    if (isRolledBack) {
+    if (wasFailed) table.setFailed(layer, false)
+    if (isFailed && (!isAccepted || record.unsynced)) {
+      if (wasFailed && keyOf(op) !== keyOf(old)) layer.key = keyOf(op)
+      table.setFailed(layer, entry.isListed && !op.superseded)
       table.remove(layer)
       if (!op.unresolved) table.arrivals.forget(layer)
       return
@@ -45,17 +35,31 @@ export function project(entry: Entry, previous: TransactionRecord | undefined): 
     // What a failed transaction had accepted before this tab knew of it is in the source by now.
     const isAdded = !isFailed && (isNew || (wasFailed && index >= previous.done))
     const wasUnsent = isAdded || layer.phase === 'unsent'
-    if (isAdded) {
-      Object.assign(layer, { phase, key: keyOf(op), edit: editOf(op), owner: entry })
-      table.add(layer)
-    } else if (layer.phase !== 'gone') update(table, layer, op, old ?? op, phase)
+    if (isAdded) table.add(Object.assign(layer, { phase, key: keyOf(op), edit: editOf(op), owner: entry }))
+    else if (layer.phase !== 'gone') update(table, layer, op, old, phase)
     layer.sent = op.sent
 
-    if (layer.phase !== 'gone' && (wasUnsent || wasTakenOver) && phase !== 'unsent' && !entry.isLocal) {
-      noteSend(table, layer, op, record.claim !== engine.tabs.id)
-    }
-    if (record.unannounced && !previous?.unannounced && record.claim !== engine.tabs.id) table.contest(layer)
+    const isNewlySent = (wasUnsent || wasTakenOver) && phase !== 'unsent' && !entry.isLocal
+    if (isNewlySent && layer.phase !== 'gone') noteSend(table, layer, op, !isMine)
+    if (record.unannounced && !previous?.unannounced && !isMine) table.contest(layer)
     if (isAccepted && op.type === 'insert') noteAnswer(table, layer, op)
+  })
+}
+
+/** Each insert's temp id has got its real key, will get none, or is still open. */
+function noteTempIds(tempIds: TempIds, record: TransactionRecord, previous?: TransactionRecord): void {
+  const isFailed = record.state === 'failed'
+  const hasJustFailed = isFailed && previous?.state !== 'failed'
+  if (hasJustFailed && record.cause?.tempId !== undefined) tempIds.settle(record.cause.tempId, undefined)
+  record.ops.forEach(({ type, key, realKey, unresolved }, index) => {
+    if (type !== 'insert') return
+    const isAccepted = index < record.done
+    const isLost = isAccepted ? unresolved === false && realKey === undefined : isFailed
+    // Only once, as a retry may have reopened it since.
+    const isNews = isAccepted ? previous?.ops[index]?.unresolved !== false : hasJustFailed
+    if (realKey !== undefined && realKey !== key) tempIds.settle(key, realKey)
+    else if (!isLost) tempIds.reopen(key)
+    else if (isNews) tempIds.settle(key, undefined)
   })
 }
 
