@@ -15,7 +15,7 @@ export class BatchList<T> {
 
   /** Visits the items, also those that are added meanwhile. */
   drain(visit: (item: T) => void): void {
-    for (let items; (items = this.#items); ) {
+    for (let items; (items = this.#items);) {
       this.#items = undefined
       for (const item of items) visit(item)
     }
