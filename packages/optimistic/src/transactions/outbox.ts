@@ -172,7 +172,8 @@ export class Outbox {
     const commands = [...this.#commands]
     const plan = this.#plan(true, commands)
     const selection = this.#selector.select(plan, replica.dirty, replica.sequence)
-    const seen = [...replica.dirty.keys()]
+    const seen = [...new Set([...replica.dirty.values(), ...plan.records.keys()])]
+    const seenRecords = seen.map(({ record }) => record)
     const { writes, committed } = replica.write(selection, this.#mustBeat)
     this.#mustBeat = false
     return {
@@ -181,7 +182,12 @@ export class Outbox {
       committed: () => {
         this.#commands.splice(0, commands.length)
         committed()
-        for (const id of seen) replica.dirty.delete(id)
+        seen.forEach((entry, at) => {
+          if (entry.record === seenRecords[at]) return void replica.dirty.delete(entry.record.id)
+          // A cancel in memory has reached it while the disk was busy, and a failure cannot be taken back.
+          if (entry.record.state === 'failed') plan.records.delete(entry)
+          this.add(entry)
+        })
         plan.merged.forEach((target, joiner) => (joiner.isSaved = target.isSaved))
         this.#apply(plan)
         if (selection.puts.size || selection.ends.size || this.#engine.isStopped) this.#channel?.hint()

@@ -261,3 +261,18 @@ test('A3, O8: after a reload, a confirmed insert gives way if its row had come a
   await advance(SETTLE_MS)
   expect(todos.data).toEqual([row(1)])
 })
+
+test('K4, S6: a cancel holds for the dependents that a step under way is changing', async () => {
+  for (let ticks = 0; ticks < 12; ticks++) {
+    const { server, openTab } = browser()
+    const { todos, edit, client } = await openTab()
+    const id = tempId()
+    const draft = todos.insert(row(id), { delayMs: Infinity })
+    edit(id, { a: 1 }, { debounceMs: 100 })
+    edit(id, { b: 1 }, { debounceMs: 100 })
+    for (let tick = 0; tick < ticks; tick++) await Promise.resolve()
+    await draft.cancel()
+    await advance(200, 5)
+    expect([server.requests, client.transactions.status.pending]).toEqual([[], 0])
+  }
+})

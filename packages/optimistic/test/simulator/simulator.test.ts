@@ -31,6 +31,7 @@ const PINNED: [seed: number, fault: string][] = [
   [9779, 'a write overtook one that a failure in the same step had freed'],
   [55276, 'a tab without storage sent the old half of the debounced write of a tab that had crashed'],
   [57716, 'after a crash, a confirmed insert stayed, though its row had come and gone'],
+  [18923, 'a step that was on its way to the disk revived the dependents of a cancelled insert'],
 ]
 
 async function expectToHold(seed: number) {
