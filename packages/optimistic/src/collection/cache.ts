@@ -127,6 +127,8 @@ export class Cache {
 
     // The rows are not news, to the cache or to the layers over them.
     this.#state = 'closed'
+    // If the outbox could not be read yet, they may hold the echo of a write that this tab has yet to hear of.
+    table.recent.noteAll()
     for (const { key, row, raw, rank = 0 } of inOrder(contents)) {
       if (!row) continue
       if (rank > (order?.rank ?? 0)) this.#ranks.set(key, rank)

@@ -32,6 +32,7 @@ const PINNED: [seed: number, fault: string][] = [
   [55276, 'a tab without storage sent the old half of the debounced write of a tab that had crashed'],
   [57716, 'after a crash, a confirmed insert stayed, though its row had come and gone'],
   [18923, 'a step that was on its way to the disk revived the dependents of a cancelled insert'],
+  [26882, 'the outbox was read after the cache, and a temp row stayed beside its real row'],
 ]
 
 async function expectToHold(seed: number) {
