@@ -60,8 +60,11 @@ function findTarget(entry: Entry, plan?: Plan): Entry | undefined {
   // Without storage, the tab that wrote it would send it as it last saw it.
   if (engine.tabs.isOthers(target.record.id)) return undefined
   const needsNewer = [...mentionsOf(record)].some((key) =>
-    [...engine.ledger.inserting(key)].some(
-      (other) => other.order > target.order || (target.isStored && !other.isStored),
+    [...engine.ledger.inserting(key)].some((other) =>
+      // Folded in, a reference to another of the target's inserts could be sent ahead of it.
+      other === target
+        ? !record.ops.some((op) => op.key === key)
+        : other.order > target.order || (target.isStored && !other.isStored),
     ),
   )
   return needsNewer ? undefined : target

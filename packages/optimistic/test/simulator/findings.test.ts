@@ -276,3 +276,15 @@ test('K4, S6: a cancel holds for the dependents that a step under way is changin
     expect([server.requests, client.transactions.status.pending]).toEqual([[], 0])
   }
 })
+
+test('S7, K2: a debounced update does not carry a temp id into an earlier run of its transaction', async () => {
+  const { server, openTab } = browser({ perOperation: true })
+  const { client, todos, edit } = await openTab()
+  const id = tempId()
+  client.transact(() => [edit(1, { a: 1 }), todos.insert(row(id))], { debounceMs: 100 })
+  edit(1, { parent: id }, { debounceMs: 100 })
+  await advance(100)
+  expect((await server.accept()).rows).toEqual([row(1, { a: 1 })])
+  await server.accept({ confirmed: [row(7)] })
+  expect((await server.accept()).rows).toEqual([row(1, { a: 1, parent: 7 })])
+})

@@ -33,6 +33,7 @@ const PINNED: [seed: number, fault: string][] = [
   [57716, 'after a crash, a confirmed insert stayed, though its row had come and gone'],
   [18923, 'a step that was on its way to the disk revived the dependents of a cancelled insert'],
   [26882, 'the outbox was read after the cache, and a temp row stayed beside its real row'],
+  [95533, 'a debounced update put a reference ahead of its insert'],
 ]
 
 async function expectToHold(seed: number) {
