@@ -19,6 +19,8 @@ export default defineConfig({
   test: {
     execArgv: ['--expose-gc'],
     allowOnly: false,
+    // The default leaves one of two cores idle.
+    maxWorkers: 2,
     expect: { poll: { timeout: 10_000 } },
     projects: [
       {
@@ -59,8 +61,7 @@ export default defineConfig({
           name: 'slow',
           include: slowTests,
           exclude,
-          // Each of these fills a small machine by itself, so they run last, one at a time.
-          fileParallelism: false,
+          // These are heavy, so they run last, where they cannot starve tests with short timeouts.
           sequence: { groupOrder: 1 },
           testTimeout: 2 * MINUTE_MS,
           hookTimeout: 5 * MINUTE_MS,
