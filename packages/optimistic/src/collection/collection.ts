@@ -91,11 +91,7 @@ export function createFacade(owner: Registration, client: Client, transact: Tran
     },
     get: (key) => table.view.get(key) ?? table.view.get(table.resolve(key)),
     keyOf,
-    stableKey(row) {
-      const key = keyOf(row)
-      const first = table.identity.firstKey(key)
-      return first === undefined || table.view.hasPlace(first) ? key : first
-    },
+    stableKey: (row) => table.stableKey(keyOf(row)),
     statusOf: (target) => table.statuses.of(keyOf(target)),
     failureOf: (target) => table.statuses.failureOf(keyOf(target)),
     subscribe: (listener) => listen(() => table.audience.add(listener)),

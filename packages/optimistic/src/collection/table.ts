@@ -73,6 +73,12 @@ export class Table implements Publisher {
     return moved === undefined || this.view.hasPlace(key) ? key : moved
   }
 
+  /** The key that the row first had, unless another row has taken it since. */
+  stableKey(key: Key): Key {
+    const first = this.identity.firstKey(key)
+    return first === undefined || this.view.hasPlace(first) ? key : first
+  }
+
   layersOn(key: Key): readonly Layer[] {
     return this.#overlays.get(key)?.layers ?? NO_LAYERS
   }

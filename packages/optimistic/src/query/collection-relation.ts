@@ -67,8 +67,7 @@ export class CollectionRelation extends Relation implements RowsObserver {
   }
 
   stableKey(key: Key): Key {
-    const first = this.#owner.table.identity.firstKey(key)
-    return first === undefined || this.#rows.hasPlace(first) ? key : first
+    return this.#owner.table.stableKey(key)
   }
 
   /** One subscription stands for all queries, so that a write does not visit each. */
