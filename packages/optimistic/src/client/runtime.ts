@@ -20,17 +20,20 @@ import type { Action, Client } from './client.js'
 const DEFAULT_NAME = 'sanguine'
 const DEFAULT_SETTLE_MS = 1000
 
+/** The inside of each client, for the functions that take one and that most apps leave out of their bundle. */
+export const runtimes = new WeakMap<Client, Runtime>()
+
 /** The inside of a `Client`. Its collections and actions outlive a change of name; its engine does not. */
 export class Runtime implements Context {
   readonly notifier = new Notifier((error) => this.report(error))
   readonly tempIds = new TempIds()
+  readonly registry = new Registry(this)
   readonly client: Client
   options!: ClientOptions
   name!: string
   store!: OutboxStore
   ready!: Promise<void>
 
-  #registry = new Registry(this)
   #actions = new Map<string, ActionConfig<unknown>>()
   #actors = new Map<string, Action<unknown, unknown>>()
   #link: ManagerLink = { engine: () => this.#engine }
@@ -54,6 +57,7 @@ export class Runtime implements Context {
       dispose: () => this.#dispose(),
       clear: () => this.#clear(),
     }
+    runtimes.set(this.client, this)
     this.#start(checked(options))
   }
 
@@ -98,7 +102,7 @@ export class Runtime implements Context {
       void this.#dispose()
       this.#start(options)
       this.#link.changed?.()
-      for (const { table, feed } of this.#registry.collections.values()) if (table.audience.size) feed.use()
+      for (const { table, feed } of this.registry.collections.values()) if (table.audience.size) feed.use()
     })
   }
 
@@ -111,7 +115,7 @@ export class Runtime implements Context {
     const engine: Engine = new Engine(
       {
         context: this,
-        registry: this.#registry,
+        registry: this.registry,
         actions: this.#actions,
         onChange: () => this.#link.changed?.(),
         onCleared: () => void (engine === this.#engine ? this.#abandon() : engine.close(false)),
@@ -125,11 +129,11 @@ export class Runtime implements Context {
   #collection(config: CollectionConfig | Collection): Collection {
     if (config && 'subscribeRow' in config) return config
     checkConfig(config)
-    const { collections } = this.#registry
+    const { collections } = this.registry
     let registration = collections.get(config.id)
     if (registration) registration.configure(config)
     else {
-      const table = this.#registry.table(config.id)
+      const table = this.registry.table(config.id)
       registration = new Registration(config, table, this, this.client, (...args) =>
         this.#engine.writer.write(...args),
       )
@@ -163,11 +167,11 @@ export class Runtime implements Context {
 
   async #close(flush: boolean): Promise<void> {
     const engine = this.#engine
-    const feeds = [...this.#registry.collections.values()].map(({ feed }) => feed)
+    const feeds = [...this.registry.collections.values()].map(({ feed }) => feed)
     const caches = feeds.flatMap(({ cache }) => cache ?? [])
     engine.halt()
     for (const feed of feeds) feed.halt()
-    for (const table of this.#registry.tables.values()) table.halt()
+    for (const table of this.registry.tables.values()) table.halt()
     for (const cache of caches) await cache.finish()
     await engine.close(flush)
     engine.access.store.close?.(engine.access.name)
@@ -190,8 +194,8 @@ export class Runtime implements Context {
   /** Stops the engine, and leaves no row or layer of this name. */
   #empty(): void {
     this.#engine.halt()
-    for (const { feed } of this.#registry.collections.values()) feed.stop(false)
-    for (const table of this.#registry.tables.values()) table.reset()
+    for (const { feed } of this.registry.collections.values()) feed.stop(false)
+    for (const table of this.registry.tables.values()) table.reset()
   }
 }
 
