@@ -1,0 +1,1 @@
+export * from '@sanguine/react-optimistic/devtools'
