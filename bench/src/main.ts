@@ -1,27 +1,25 @@
 import { BROWSER_PARTS } from './browser/parts.js'
 import { runInBrowser } from './browser/run.js'
+import { COMPARISON_PARTS, runComparison } from './comparison/run.js'
 import { runElectric } from './electric/run.js'
-import { runInNode } from './node/run.js'
 import { runNormalizer } from './normalizer/run.js'
-import { runQueries } from './query/run.js'
-import { readSettings } from './settings.js'
+import { readSettings, type Settings } from './settings.js'
+
+const OTHER_PARTS: Record<string, (settings: Settings) => Promise<void>> = {
+  electric: runElectric,
+  normalizer: runNormalizer,
+}
+for (const [name, part] of Object.entries(BROWSER_PARTS))
+  OTHER_PARTS[name] = (settings) => runInBrowser(part, settings)
 
 const settings = readSettings()
-const inBrowser = Object.keys(BROWSER_PARTS)
-const asked = settings.parts.length ? settings.parts : ['node']
-const parts = asked.flatMap((part) => (part === 'browser' ? inBrowser : part))
+const asked = settings.parts.length ? settings.parts : COMPARISON_PARTS
+const parts = asked.flatMap((part) => (part === 'browser' ? Object.keys(BROWSER_PARTS) : part))
 
-const unknown = parts.find(
-  (part) => !['node', 'electric', 'normalizer', 'query', ...inBrowser].includes(part),
-)
-if (unknown)
-  throw new Error(
-    `There is no part "${unknown}". Choose from: node, electric, normalizer, query, browser, ${inBrowser.join(', ')}.`,
-  )
+const known = [...COMPARISON_PARTS, 'report', ...Object.keys(OTHER_PARTS), 'browser']
+const unknown = parts.find((part) => !known.includes(part))
+if (unknown) throw new Error(`There is no part "${unknown}". Choose from: ${known.join(', ')}.`)
 
-for (const part of parts) {
-  if (part === 'electric') await runElectric(settings)
-  else if (part === 'normalizer') await runNormalizer(settings)
-  else if (part === 'query') await runQueries(settings)
-  else await (part === 'node' ? runInNode(settings) : runInBrowser(BROWSER_PARTS[part]!, settings))
-}
+const compared = parts.filter((part) => COMPARISON_PARTS.includes(part))
+if (compared.length || parts.includes('report')) await runComparison(compared, settings)
+for (const part of parts) await OTHER_PARTS[part]?.(settings)

@@ -16,12 +16,16 @@ export function figure(value: number): string {
 
 /** The median, then the lowest and the highest. */
 export function summary(samples: number[], unit: string): string {
+  if (samples.length === 1) return `${figure(samples[0]!)} ${unit}`
   return `${figure(median(samples))} ${unit} (${figure(Math.min(...samples))}–${figure(Math.max(...samples))})`
 }
 
+export function machine(): string {
+  return `${cpus().length} × ${cpus()[0]?.model.trim()}`
+}
+
 export function printHeading(title: string, runtime: string, runs: number): void {
-  const machine = `${cpus().length} × ${cpus()[0]?.model.trim()}`
-  console.log(`\n### ${title}\n\nMedian of ${runs} (lowest–highest). ${runtime}, ${machine}.`)
+  console.log(`\n### ${title}\n\nMedian of ${runs} (lowest–highest). ${runtime}, ${machine()}.`)
 }
 
 /** As Markdown. The first row is the header. */

@@ -1,135 +1,135 @@
-import { setImmediate } from 'node:timers/promises'
 import { check } from '../check.js'
-import { makeIssues, scatteredId, type Issue } from '../issues.js'
-import type { Table, Write } from './engine.js'
+import type { Figures, Name } from '../comparison/measurements.js'
+import { repeat } from '../repeat.js'
+import type { Write } from './engine.js'
+import type { Subject } from './subject.js'
 
 interface Scenario {
-  title: string
-  unit: string
-  /** `undefined` if the engine has no such thing. */
-  measure(table: Table, issues: Issue[]): Promise<number | undefined>
+  names: Name[]
+  /** Leaves out what the engine has no such thing as. */
+  measure(subject: Subject): Promise<Figures>
 }
 
-const WARM_UP = 5000
-const TIMED = 10_000
-/** Writes made in one tick, and so the most that are ever pending. */
-const BURST = 10
+const PENDING = 1000
+const BULK = 10_000
+/** Most of a write's step goes to its answer, so a warm-up of as many calls takes longer. */
+const WRITE_PATIENCE_MS = 1500
 
+/** They run in this order on one loaded table. Only the last leaves writes pending. */
 export const SCENARIOS: Record<string, Scenario> = {
-  load: {
-    title: 'First load',
-    unit: 'ms',
-    async measure(table, issues) {
-      const start = performance.now()
-      await table.load(issues)
-      const ms = performance.now() - start
-      checkLoaded(table, issues)
-      return ms
-    },
-  },
-
-  memory: {
-    title: 'Memory on top of the rows',
-    unit: 'B a row',
-    async measure(table, issues) {
-      const before = await settledBytes()
-      await table.load(issues)
-      const after = await settledBytes()
-      checkLoaded(table, issues)
-      return (after - before) / issues.length
-    },
+  source: {
+    names: ['source'],
+    measure: (subject) =>
+      repeat(() => {
+        const ids = [subject.nextId()]
+        const value = subject.nextValue()
+        subject.listen()
+        const start = performance.now()
+        subject.table.receive(ids, value)
+        const source = performance.now() - start
+        subject.checkChanged(ids, value)
+        return { source }
+      }),
   },
 
   update: {
-    title: 'One optimistic update, with a listener',
-    unit: 'µs',
-    measure: (table, issues) =>
-      perChange(table, issues, async (changes) => {
-        const start = performance.now()
-        const writes = changes.map(([id, value]) => table.update(id, value))
-        const ms = performance.now() - start
-        await confirm(table, changes, writes)
-        return ms
+    names: ['update', 'life'],
+    measure: (subject) =>
+      repeat(async () => {
+        const id = subject.nextId()
+        const [update, life] = await timeWrite(subject, [id], (value) => subject.table.update(id, value))
+        return life ? { update, life } : { update }
+      }, WRITE_PATIENCE_MS),
+  },
+
+  array: {
+    names: ['array'],
+    measure: (subject) =>
+      repeat(async () => {
+        const { table, size } = subject
+        const id = subject.nextId()
+        const [array] = await timeWrite(subject, [id], (value) => {
+          const write = table.update(id, value)
+          const rows = table.all()
+          check("The array's length", rows.length, size)
+          check("The array's changed row", rows[id]!.updatedAt, value)
+          return write
+        })
+        return { array }
       }),
   },
 
-  source: {
-    title: 'One change from the source',
-    unit: 'µs',
-    measure: (table, issues) =>
-      perChange(table, issues, async (changes) => {
-        const start = performance.now()
-        for (const [id, value] of changes) table.receive(id, value)
-        return performance.now() - start
-      }),
-  },
-
-  life: {
-    title: "A write's whole life: call, completed, echo",
-    unit: 'µs',
-    async measure(table, issues) {
-      let completed = 0
-      const time = await perChange(table, issues, async (changes) => {
-        const start = performance.now()
-        for (const [id, value] of changes) {
-          await table.update(id, value).completed?.then(() => completed++)
-          table.receive(id, value)
-        }
-        return performance.now() - start
+  bulk: {
+    names: ['bulk', 'bulk-whole'],
+    async measure(subject) {
+      if (subject.size < BULK) return {}
+      return repeat(async () => {
+        const ids = Array.from({ length: BULK }, () => subject.nextId())
+        const [bulk, whole] = await timeWrite(subject, ids, (value) => subject.table.updateMany(ids, value))
+        return whole ? { bulk, 'bulk-whole': whole } : { bulk }
       })
-      return completed ? time : undefined
     },
   },
+
+  pending: { names: ['pending', 'rollback'], measure: underPending },
 }
 
-export function measure(scenario: Scenario, table: Table, size: number): Promise<number | undefined> {
-  const issues = makeIssues(size)
-  gc!()
-  return scenario.measure(table, issues)
+/** The ms of the call, and those until it has completed, if the engine sends it. */
+async function timeWrite(
+  subject: Subject,
+  ids: number[],
+  call: (value: number) => Write | void,
+): Promise<[call: number, life?: number]> {
+  const value = subject.nextValue()
+  subject.listen()
+  let start = performance.now()
+  const write = call(value)
+  const ms = performance.now() - start
+  subject.checkChanged(ids, value)
+  if (!write) return [ms]
+
+  start = performance.now()
+  await subject.complete(write, ids, value)
+  const life = ms + performance.now() - start
+  subject.checkShown(ids)
+  return [ms, life]
 }
 
-type Change = [id: number, updatedAt: number]
+/** Each step, the server refuses the oldest of 1,000 writes to different rows, and a new one takes its place. */
+async function underPending(subject: Subject): Promise<Figures> {
+  if (subject.size < PENDING) return {}
+  const queue: { id: number; previous: number; write: Write }[] = []
+  const refusal = new Error('Refused')
 
-/** The mean time of a change in µs, garbage collection included. `apply` returns the ms that count. */
-async function perChange(
-  table: Table,
-  issues: Issue[],
-  apply: (changes: Change[]) => Promise<number>,
-): Promise<number> {
-  await table.load(issues)
-  gc!()
-  let ms = 0
-  for (let step = 0; step < WARM_UP + TIMED; step += BURST) {
-    const changes = Array.from({ length: BURST }, (_, i): Change => [
-      scatteredId(step + i, issues.length),
-      step + i + 1,
-    ])
-    const heard = table.heard()
-    const spent = await apply(changes)
-    if (step >= WARM_UP) ms += spent
-    check('The listener heard of each change', table.heard() - heard >= BURST, true)
-    for (const [id, value] of changes) check(`Issue ${id}`, table.get(id)?.updatedAt, value)
+  function add(): number {
+    const id = subject.nextId()
+    const previous = subject.expected(id)
+    const value = subject.nextValue()
+    subject.listen()
+    const start = performance.now()
+    const write = subject.table.update(id, value)
+    const ms = performance.now() - start
+    subject.checkChanged([id], value)
+    if (write) queue.push({ id, previous, write })
+    return ms
   }
-  return (ms * 1000) / TIMED
-}
 
-/** Lets the writes complete and echoes them, so that none is left pending. */
-async function confirm(table: Table, changes: Change[], writes: Write[]): Promise<void> {
-  for (const [id, value] of changes) check(`Issue ${id}, before its echo`, table.get(id)?.updatedAt, value)
-  await Promise.all(writes.map(({ completed }) => completed))
-  for (const [id, value] of changes) table.receive(id, value)
-}
+  async function refuse(): Promise<number> {
+    const { id, previous, write } = queue.shift()!
+    const request = await subject.server.next()
+    subject.listen()
+    const start = performance.now()
+    request.refuse(refusal)
+    const error = await write.completed.catch((error: unknown) => error)
+    const ms = performance.now() - start
+    check("The write's error", error, refusal)
+    subject.checkChanged([id], previous)
+    write.dismiss?.()
+    return ms
+  }
 
-function checkLoaded(table: Table, issues: Issue[]): void {
-  check('Rows', table.size(), issues.length)
-  check('Rows that the listener heard of', table.heard(), issues.length)
-  for (const { id, title } of issues) check(`Issue ${id}`, table.get(id)?.title, title)
-}
-
-async function settledBytes(): Promise<number> {
-  await setImmediate()
-  gc!()
-  gc!()
-  const { heapUsed, arrayBuffers } = process.memoryUsage()
-  return heapUsed + arrayBuffers
+  add()
+  if (!queue.length) return {}
+  while (queue.length < PENDING) add()
+  return repeat(async () => ({ rollback: await refuse(), pending: add() }), WRITE_PATIENCE_MS)
 }

@@ -2,13 +2,10 @@ import type { Issue } from '../issues.js'
 
 export type Project = { id: number; name: string }
 
-export const SCENARIOS = {
-  top: 'Filtered top 50',
-  join: 'Join of every row to 100 projects',
-  groups: 'Count by 100 groups',
-}
+/** The 50 latest open issues; every issue with its project's name; the number of issues in each project. */
+export type Scenario = 'top' | 'join' | 'groups'
 
-export type Scenario = keyof typeof SCENARIOS
+export type Row = Record<string, unknown>
 
 /** Two loaded collections. */
 export interface Engine {

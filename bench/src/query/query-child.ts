@@ -1,23 +1,23 @@
-// Measures one query of one engine, in a process of its own, and prints the figures.
+// Measures one query of one engine, in a process of its own.
+import { setImmediate } from 'node:timers/promises'
 import { check } from '../check.js'
-import { makeIssues, scatteredId, type Issue } from '../issues.js'
-import type { Scenario } from './engine.js'
-import { sanguine } from './sanguine.js'
-import { tanstack } from './tanstack.js'
+import { readJob, tell } from '../comparison/job.js'
+import { makeIssue, scatteredId, type Issue } from '../issues.js'
+import { repeat } from '../repeat.js'
+import type { Row, Scenario } from './engine.js'
+import { SETUPS } from './setups.js'
 
 const PROJECTS = 100
-const UPDATES = 10_000
-/** An engine that is slow to update stops early. */
-const PATIENCE_MS = 2000
 
-const [name, scenario, size] = process.argv.slice(2) as [string, Scenario, string]
-const issues = makeIssues(Number(size)).map((issue, id, all) => ({
-  ...issue,
-  updatedAt: scatteredId(id, all.length),
+const job = readJob()
+const scenario = job.scenarios[0] as Scenario
+const issues = Array.from({ length: job.size }, (_, id) => ({
+  ...makeIssue(id),
+  updatedAt: scatteredId(id, job.size),
 }))
 const projects = Array.from({ length: PROJECTS }, (_, id) => ({ id, name: `Project ${id}` }))
 
-const EXPECTED: Record<Scenario, () => object[]> = {
+const EXPECTED: Record<Scenario, () => Row[]> = {
   top: () =>
     issues
       .filter(({ done }) => !done)
@@ -25,20 +25,22 @@ const EXPECTED: Record<Scenario, () => object[]> = {
       .slice(0, 50),
   join: () =>
     issues.map(({ id, updatedAt, projectId }) => ({ id, updatedAt, name: projects[projectId]!.name })),
-  groups: () =>
-    projects
-      .map(({ id }) => ({ projectId: id, size: issues.filter(({ projectId }) => projectId === id).length }))
-      .filter((group) => group.size),
+  groups() {
+    const groups = projects.map(({ id }) => ({ projectId: id, size: 0 }))
+    for (const { projectId } of issues) groups[projectId]!.size++
+    return groups.filter((group) => group.size)
+  },
 }
 
-function checkResult(when: string, rows: readonly object[]): void {
+/** Compares a result with what plain array code gives. Only the top 50 has an order. */
+function checkResult(result: readonly object[]): void {
   const expected = EXPECTED[scenario]()
   const fields = Object.keys(expected[0]!)
-  const lines = (all: readonly object[]): string => {
-    const texts = all.map((row) => JSON.stringify(row, fields))
-    return (scenario === 'top' ? texts : texts.sort()).join()
-  }
-  check(`${name}, ${scenario}: the result ${when} equals array code`, lines(rows) === lines(expected), true)
+  const key = fields[0]!
+  const rows = [...result] as Row[]
+  if (scenario !== 'top') rows.sort((a, b) => Number(a[key]) - Number(b[key]))
+  check("The result's length", rows.length, expected.length)
+  rows.forEach((row, at) => fields.forEach((field) => check(field, row[field], expected[at]![field])))
 }
 
 /** Changes every one of the three results: the issue goes to the top, and to the next project. */
@@ -48,30 +50,36 @@ function touched(step: number): Issue {
   return (issues[issue.id] = { ...issue, done: false, projectId, updatedAt: issues.length + step })
 }
 
-const create = name === 'Sanguine' ? sanguine : tanstack(name.includes('indexes'))
+tell({ step: 'load' })
+const { create } = SETUPS.find(({ engine, name }) => engine === job.engine && name === job.setup)!
 const engine = await create([...issues], projects)
 let heard = 0
 
+tell({ step: `${scenario}-first` })
 gc!()
-let start = performance.now()
+const opened = performance.now()
 const read = await engine.open(scenario, () => heard++)
 const rows = read()
-const first = performance.now() - start
-checkResult('at first', rows)
+const first = performance.now() - opened
+checkResult(rows)
+tell({ figures: { [`${scenario}-first`]: first } })
 
-gc!()
-let steps = (heard = 0)
-start = performance.now()
-while (steps < UPDATES && performance.now() - start < PATIENCE_MS) {
-  engine.receive(touched(steps++))
+const name = `${scenario}-change`
+tell({ step: name })
+let steps = 0
+const figures = await repeat(async () => {
+  const issue = touched(steps++)
+  heard = 0
+  const start = performance.now()
+  engine.receive(issue)
   // An engine may tell its listener later. The update is done when it has.
-  for (let turns = 0; heard < steps; turns++) {
-    check(`${name}, ${scenario}: the listener hears of an update`, turns < 10_000, true)
-    await (turns < 100 ? undefined : new Promise(setImmediate))
+  for (let turns = 0; !heard; turns++) {
+    check('The listener hears of an update', turns < 10_000, true)
+    await (turns < 100 ? undefined : setImmediate())
   }
-}
-const update = ((performance.now() - start) * 1000) / steps
-await new Promise(setImmediate)
-checkResult('after the updates', read())
-
-process.stdout.write(JSON.stringify({ first, update }), () => process.exit())
+  return { [name]: performance.now() - start }
+})
+await setImmediate()
+checkResult(read())
+tell({ figures })
+process.exit()

@@ -1,21 +1,35 @@
-import { BTreeIndex, count, createCollection, createLiveQueryCollection, eq } from 'tanstack-db-latest'
+import {
+  BasicIndex,
+  BTreeIndex,
+  count,
+  createCollection,
+  createLiveQueryCollection,
+  eq,
+} from 'tanstack-db-latest'
 import type { Issue } from '../issues.js'
 import type { CreateEngine, Project } from './engine.js'
 
 interface Live {
   readonly toArray: object[]
-  subscribeChanges(listener: () => void): unknown
+  subscribeChanges(listener: () => void, options: { includeInitialState: false }): unknown
   preload(): Promise<void>
 }
 
-/** Its indexes are off unless asked for. When on, they are built with the first result, as Sanguine's are. */
-export function tanstack(isIndexed: boolean): CreateEngine {
+const INDEXES = {
+  btree: { autoIndex: 'eager', defaultIndexType: BTreeIndex },
+  basic: { autoIndex: 'eager', defaultIndexType: BasicIndex },
+  none: {},
+} as const
+
+/** Its indexes are built with the first result, as Sanguine's are. */
+export function tanstack(index: keyof typeof INDEXES): CreateEngine {
   async function load<T extends { id: number }>(rows: T[]) {
     let receive!: (value: T) => void
     const collection = createCollection<T, number>({
       getKey: (row) => row.id,
-      ...(isIndexed && { autoIndex: 'eager', defaultIndexType: BTreeIndex }),
+      ...INDEXES[index],
       sync: {
+        rowUpdateMode: 'full',
         sync({ begin, write, commit, markReady }) {
           begin()
           for (const value of rows) write({ type: 'insert', value })
@@ -68,8 +82,9 @@ export function tanstack(isIndexed: boolean): CreateEngine {
     return {
       async open(scenario, listener) {
         const live: Live = queries[scenario]()
-        live.subscribeChanges(listener)
+        // A listener that comes after the first result is spared an event for each of its rows.
         await live.preload()
+        live.subscribeChanges(listener, { includeInitialState: false })
         return () => live.toArray
       },
       receive,

@@ -1,9 +1,9 @@
 import { Immer } from 'immer'
 import type { Issue } from '../../issues.js'
-import type { Table } from '../engine.js'
+import type { CreateTable } from '../engine.js'
 
 /** A bare Map with immer: the least that an engine of this kind could do. */
-export function floor(): Table {
+export const floor: CreateTable = () => {
   const { produce } = new Immer({ autoFreeze: false })
   const issues = new Map<number, Issue>()
   let heard = 0
@@ -13,15 +13,17 @@ export function floor(): Table {
     heard++
   }
 
+  function update(id: number, updatedAt: number): void {
+    set(produce(issues.get(id)!, (draft) => void (draft.updatedAt = updatedAt)))
+  }
+
   return {
     load: (rows) => rows.forEach(set),
-    size: () => issues.size,
     get: (id) => issues.get(id),
+    all: () => [...issues.values()],
     heard: () => heard,
-    update(id, updatedAt) {
-      set(produce(issues.get(id)!, (draft) => void (draft.updatedAt = updatedAt)))
-      return {}
-    },
-    receive: (id, updatedAt) => set({ ...issues.get(id)!, updatedAt }),
+    update,
+    updateMany: (ids, updatedAt) => ids.forEach((id) => update(id, updatedAt)),
+    receive: (ids, updatedAt) => ids.forEach((id) => set({ ...issues.get(id)!, updatedAt })),
   }
 }

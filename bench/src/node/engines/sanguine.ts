@@ -1,14 +1,15 @@
 import { createClient, type SyncParams } from '@sanguine/optimistic'
 import type { Issue } from '../../issues.js'
-import type { Table } from '../engine.js'
+import type { CreateTable } from '../engine.js'
 
-export function sanguine(): Table {
+export const sanguine: CreateTable = (persist) => {
   let source: SyncParams<Issue>
   let heard = 0
-  const issues = createClient().collection<Issue>({
+  // A refusal is part of a scenario, which checks every outcome itself.
+  const issues = createClient({ onError() {} }).collection<Issue>({
     id: 'issues',
     sync: { sync: (params) => void (source = params) },
-    mutationFn: { persist: async () => {} },
+    mutationFn: { persist: ({ transaction }) => persist(transaction.mutations) },
   })
   issues.subscribe((changes) => (heard += changes.length))
 
@@ -19,13 +20,15 @@ export function sanguine(): Table {
       source.commit()
       return issues.preload()
     },
-    size: () => issues.size,
     get: (id) => issues.get(id),
+    all: () => issues.data,
     heard: () => heard,
     update: (id, updatedAt) => issues.update(id, (draft) => void (draft.updatedAt = updatedAt)),
-    receive(key, updatedAt) {
+    updateMany: (ids, updatedAt) =>
+      issues.update(ids, (drafts) => drafts.forEach((draft) => (draft.updatedAt = updatedAt))),
+    receive(ids, updatedAt) {
       source.begin()
-      source.write({ type: 'update', key, value: { updatedAt } })
+      for (const key of ids) source.write({ type: 'update', key, value: { updatedAt } })
       source.commit()
     },
   }
