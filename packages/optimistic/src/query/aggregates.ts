@@ -3,7 +3,8 @@ import type { Key } from '../keys.js'
 import { checkField } from './checks.js'
 import { ExactSum } from './exact-sum.js'
 import { reader } from './fields.js'
-import { Heap, type HeapNode } from './heap.js'
+import { Heap } from './heap.js'
+import { KeyMap } from './key-map.js'
 import { ascending } from './order.js'
 
 /** One aggregate of one group. A key is removed before it is added again. */
@@ -88,7 +89,7 @@ export function max<const Field extends string>(field: Field): Aggregate<'max', 
 
 function adder(kind: 'sum' | 'avg', field: string): Accumulator {
   const read = reader(field)
-  const values = new Map<Key, number | bigint>()
+  const values = new KeyMap<number | bigint>()
   const floats = new ExactSum()
   let integers = 0n
   let bigints = 0
@@ -108,12 +109,12 @@ function adder(kind: 'sum' | 'avg', field: string): Accumulator {
           `${kind}("${field}") needs numbers, but row ${String(key)} has a value of type ${typeof value}. Convert it with select() first.`,
         )
       }
-      values.set(key, value)
+      values.add(key, value)
       change(value, 1)
     },
     remove(key) {
-      const value = values.get(key)
-      if (values.delete(key)) change(value!, -1)
+      const value = values.delete(key)
+      if (value !== undefined) change(value, -1)
     },
     value() {
       const total = floats.value + Number(integers)
@@ -125,17 +126,13 @@ function adder(kind: 'sum' | 'avg', field: string): Accumulator {
 
 function extreme(field: string, sign: 1 | -1): Accumulator {
   const read = reader(field)
-  const heap = new Heap(ascending, sign)
-  const nodes = new Map<Key, HeapNode>()
+  const heap = new Heap((a, b) => sign * ascending(a, b))
   return {
     add(key, row) {
       const order = read(row)
-      if (order != null) nodes.set(key, heap.add({ key, row, order }))
+      if (order != null) heap.add({ key, row: undefined, order })
     },
-    remove(key) {
-      const node = nodes.get(key)
-      if (nodes.delete(key)) heap.remove(node!)
-    },
-    value: () => heap.top()?.entry.order,
+    remove: (key) => heap.delete(key),
+    value: () => heap.top()?.order,
   }
 }

@@ -3,9 +3,10 @@ import type { Rows, RowsObserver } from '../collection/rows.js'
 import type { SourceStatus } from '../collection/source.js'
 import type { Key } from '../keys.js'
 import type { Cancel } from '../platform.js'
+import { shared } from './holds.js'
 import { GONE, type Compare } from './operators/operator.js'
 import { Ranks } from './ranks.js'
-import { Relation, type Need } from './relation.js'
+import { Relation } from './relation.js'
 import { Scheduler } from './scheduler.js'
 
 const relations = new WeakMap<Registration, CollectionRelation>()
@@ -14,40 +15,38 @@ const relations = new WeakMap<Registration, CollectionRelation>()
 export class CollectionRelation extends Relation implements RowsObserver {
   readonly height = 0
   readonly compare: Compare = (a, b) => (a.order as number) - (b.order as number)
+  /** One subscription stands for all queries, so that a write does not visit each. */
+  readonly use = shared(() => this.owner.collection.subscribe(() => {}))
+  override readonly holdOrder = shared(() => () => (this.#ranks = undefined))
 
   /** The rows that queries know, for the keys touched since. */
   #before = new Map<Key, unknown>()
   #moved = new Set<Key>()
   #ranks: Ranks | undefined
-  #rankHolders = 0
-  #users = 0
-  #unsubscribe: Cancel | undefined
   #rows: Rows
-  #owner: Registration
 
   static of(owner: Registration): CollectionRelation {
     if (!relations.has(owner)) relations.set(owner, new CollectionRelation(owner))
     return relations.get(owner)!
   }
 
-  private constructor(owner: Registration) {
+  private constructor(readonly owner: Registration) {
     super(Scheduler.of(owner))
-    this.#owner = owner
     this.#rows = owner.table.view.rows
   }
 
   get keyField(): string | undefined {
-    const { identity } = this.#owner.table
+    const { identity } = this.owner.table
     const option = identity.option ?? identity.sourceOption ?? 'id'
     return typeof option === 'string' ? option : undefined
   }
 
   get status(): SourceStatus {
-    return this.#owner.feed.status
+    return this.owner.feed.status
   }
 
   get error(): unknown {
-    return this.#owner.feed.error
+    return this.owner.feed.error
   }
 
   rowOf(key: Key): unknown {
@@ -63,31 +62,15 @@ export class CollectionRelation extends Relation implements RowsObserver {
   }
 
   resolve(key: Key): Key {
-    return this.#owner.table.resolve(key)
+    return this.owner.table.resolve(key)
   }
 
   stableKey(key: Key): Key {
-    return this.#owner.table.stableKey(key)
-  }
-
-  /** One subscription stands for all queries, so that a write does not visit each. */
-  use(): Cancel {
-    if (!this.#users++) this.#unsubscribe = this.#owner.collection.subscribe(() => {})
-    return () => void (--this.#users || this.#unsubscribe!())
+    return this.owner.table.stableKey(key)
   }
 
   preload(): Promise<void> {
-    return this.#owner.feed.preload()
-  }
-
-  override hold(need: Omit<Need, 'relation'> = {}): Cancel {
-    const release = super.hold(need)
-    if (!need.isOrdered) return release
-    this.#rankHolders++
-    return () => {
-      if (!--this.#rankHolders) this.#ranks = undefined
-      release()
-    }
+    return this.owner.feed.preload()
   }
 
   changing(key: Key): void {
@@ -98,7 +81,7 @@ export class CollectionRelation extends Relation implements RowsObserver {
   placed(key: Key): void {
     this.changing(key)
     if (!this.#ranks) return
-    this.#moved.add(key)
+    if (this.#before.get(key) !== GONE) this.#moved.add(key)
     this.#ranks.place(key)
   }
 
@@ -108,7 +91,7 @@ export class CollectionRelation extends Relation implements RowsObserver {
 
   /** Inside a batch, a table replays its layers only when it is read. */
   refresh(): void {
-    this.#rows = this.#owner.table.view.rows
+    this.#rows = this.owner.table.view.rows
   }
 
   /** Passes on the net changes. */
@@ -119,21 +102,22 @@ export class CollectionRelation extends Relation implements RowsObserver {
     before.forEach((old, key) => {
       const row = this.rowOf(key)
       if (row === GONE && !this.#rows.hasPlace(key)) this.#ranks?.forget(key)
-      if (row !== old || (row !== GONE && moved.has(key))) this.emit(old, { key, row, order: undefined })
+      if (row !== old || (row !== GONE && moved.has(key))) this.emit(key, old, row)
     })
   }
 
-  protected open(): void {
+  protected open(): Cancel {
+    const { scheduler } = this
+    const { audience } = this.owner.table
     this.refresh()
     this.#rows.observer = this
-    this.#owner.table.audience.onStatus = () => this.scheduler.statusChanged()
-    this.scheduler.collections.add(this)
-  }
-
-  protected close(): void {
-    this.#rows.observer = this.#owner.table.audience.onStatus = undefined
-    this.#before.clear()
-    this.#moved.clear()
-    this.scheduler.collections.delete(this)
+    audience.onStatus = () => scheduler.statusChanged()
+    scheduler.collections.add(this)
+    return () => {
+      this.#rows.observer = audience.onStatus = undefined
+      this.#before.clear()
+      this.#moved.clear()
+      scheduler.collections.delete(this)
+    }
   }
 }

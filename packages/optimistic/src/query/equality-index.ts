@@ -1,96 +1,119 @@
 import type { Key } from '../keys.js'
-import { reader, tokenOf } from './fields.js'
-import { GONE, removal, type Entry } from './operators/operator.js'
-
-/** Is given the changes of some rows. */
-export interface Tap {
-  push(entry: Entry): void
-}
+import type { Cancel } from '../platform.js'
+import { tokenReader } from './fields.js'
+import { shared } from './holds.js'
+import { GONE, type Sink } from './operators/operator.js'
+import type { Relation } from './relation.js'
 
 /** A node of a tree with one level for each field. Only leaves have rows and taps. */
 interface Bucket {
+  readonly parent?: Bucket
+  readonly token?: unknown
   children?: Map<unknown, Bucket>
-  size: number
-  /** A list is several times faster to fill than a Map, and a bucket is only ever read whole. */
-  listed?: Entry[]
-  /** These take the place of listed entries, or add to them. */
-  changed?: Map<Key, Entry>
-  taps?: Set<Tap>
+  /** Key, row, key, row. A list is several times faster to fill than a Map, and a bucket is only read whole. */
+  listed?: unknown[]
+  /** These take the place of listed rows, or add to them. */
+  changed?: Map<Key, unknown>
+  taps?: Set<Sink>
 }
 
 /** A relation's rows by the values of some fields, and who wants to hear of each combination of values. */
 export class EqualityIndex {
-  #root: Bucket = { size: 0 }
+  /** It is built at its first use, and freed with its last holder. */
+  readonly hold = shared(() => () => (this.#root = undefined))
+  #root: Bucket | undefined
+  #relation: Relation
   #readers: ((row: unknown) => unknown)[]
+  /** Then a row whose value is its key is not listed: the relation finds it. */
+  #isOnKey: boolean
 
-  constructor(fields: readonly string[]) {
-    this.#readers = fields.map(reader).map((read) => (row) => (row == null ? undefined : tokenOf(read(row))))
-  }
-
-  /** For the first rows, before any update. */
-  load(row: unknown, key: Key): void {
-    const bucket = this.#bucketOf(row)
-    bucket.size = (bucket.listed ??= []).push({ key, row, order: undefined })
+  constructor(relation: Relation, fields: readonly string[]) {
+    this.#relation = relation
+    this.#readers = fields.map(tokenReader)
+    this.#isOnKey = fields.every((field) => field === relation.keyField)
   }
 
   /** Only the taps on the old row's values and on the new row's hear of it. */
-  update(old: unknown, entry: Entry): void {
-    const tokens = old === GONE ? undefined : this.#readers.map((read) => read(old))
-    const from = tokens && this.#bucket(tokens)
-    const to = entry.row === GONE ? undefined : this.#bucketOf(entry.row)
-    if (from && from !== to) change(from, removal(entry.key), -1)
-    if (to) change(to, entry, from === to ? 0 : 1)
-    if (tokens && from !== to) prune(this.#root, tokens, 0)
+  update(key: Key, old: unknown, row: unknown): void {
+    if (!this.#root) return
+    const from = old === GONE ? undefined : this.#bucketOf(old)
+    const to = row === GONE ? undefined : this.#bucketOf(row)
+    if (to) this.#change(to, key, row)
+    if (from && from !== to) this.#change(from, key, GONE)
   }
 
-  /** Returns the rows that match now. */
-  watch(tokens: readonly unknown[], tap: Tap): readonly Entry[] {
-    const bucket = this.#bucket(tokens)
-    ;(bucket.taps ??= new Set()).add(tap)
-    return list(bucket)
+  watch(tokens: readonly unknown[], tap: Sink): Cancel {
+    const bucket = tokens.reduce(childOf, this.#root ?? this.#build())
+    const taps = (bucket.taps ??= new Set()).add(tap)
+    return () => {
+      taps.delete(tap)
+      prune(bucket)
+    }
   }
 
-  unwatch(tokens: readonly unknown[], tap: Tap): void {
-    this.#bucket(tokens).taps?.delete(tap)
-    prune(this.#root, tokens, 0)
+  /** Visits the rows with these values, which must be watched. */
+  forEach(tokens: readonly unknown[], visit: Sink): void {
+    const listed = list(tokens.reduce(childOf, this.#root!))
+    for (let at = 0; at < listed.length; at += 2) visit(listed[at] as Key, listed[at + 1])
+    const key = tokens[0] as Key
+    const row = this.#isOnKey ? this.#relation.rowOf(key) : GONE
+    if (row !== GONE && this.#isFoundByKey(key, row)) visit(key, row)
   }
 
-  #bucket(tokens: readonly unknown[]): Bucket {
-    return tokens.reduce(childOf, this.#root)
+  #build(): Bucket {
+    this.#root = {}
+    this.#relation.forEach((row, key) => {
+      if (this.#isFoundByKey(key, row)) return
+      const bucket = this.#bucketOf(row)
+      // A literal is no longer than it must be, and many buckets never get a second row.
+      if (bucket.listed) bucket.listed.push(key, row)
+      else bucket.listed = [key, row]
+    })
+    return this.#root
+  }
+
+  #isFoundByKey(key: Key, row: unknown): boolean {
+    return this.#isOnKey && this.#readers[0]!(row) === key
   }
 
   #bucketOf(row: unknown): Bucket {
-    let bucket = this.#root
+    let bucket = this.#root!
     for (const read of this.#readers) bucket = childOf(bucket, read(row))
     return bucket
   }
+
+  #change(bucket: Bucket, key: Key, row: unknown): void {
+    if (!this.#isOnKey || bucket.token !== key) {
+      const { size } = (bucket.changed ??= new Map()).set(key, row)
+      // Frees the old rows, once half have changed and so paid for the pass.
+      if (4 * size > (bucket.listed?.length ?? 0)) list(bucket)
+    }
+    bucket.taps?.forEach((tap) => tap(key, row))
+    prune(bucket)
+  }
 }
 
-function childOf(bucket: Bucket, token: unknown): Bucket {
-  let child = bucket.children?.get(token)
-  if (!child) (bucket.children ??= new Map()).set(token, (child = { size: 0 }))
+function childOf(parent: Bucket, token: unknown): Bucket {
+  let child = parent.children?.get(token)
+  if (!child) (parent.children ??= new Map()).set(token, (child = { parent, token }))
   return child
 }
 
-function change(bucket: Bucket, entry: Entry, growth: number): void {
-  bucket.size += growth
-  // Frees the old rows, once changes have paid for the pass.
-  if ((bucket.changed ??= new Map()).set(entry.key, entry).size > bucket.size / 2) list(bucket)
-  bucket.taps?.forEach((tap) => tap.push(entry))
-}
-
-function list(bucket: Bucket): readonly Entry[] {
+/** Works the changes in. The list is a new one then, as the old one may be being read. */
+function list(bucket: Bucket): readonly unknown[] {
   const { listed = [], changed } = bucket
   if (!changed) return listed
-  bucket.listed = listed.filter(({ key }) => !changed.has(key))
-  for (const entry of changed.values()) if (entry.row !== GONE) bucket.listed.push(entry)
+  const kept: unknown[] = []
+  for (let at = 0; at < listed.length; at += 2) {
+    if (!changed.has(listed[at] as Key)) kept.push(listed[at], listed[at + 1])
+  }
+  changed.forEach((row, key) => row === GONE || kept.push(key, row))
   bucket.changed = undefined
-  return bucket.listed
+  return (bucket.listed = kept)
 }
 
-/** Removes what is empty on the path, and says whether the bucket itself is. */
-function prune(bucket: Bucket, tokens: readonly unknown[], depth: number): boolean {
-  const child = bucket.children?.get(tokens[depth])
-  if (child && prune(child, tokens, depth + 1)) bucket.children!.delete(tokens[depth])
-  return !bucket.children?.size && !bucket.size && !bucket.taps?.size
+function prune({ parent, token, children, listed, taps }: Bucket): void {
+  if (!parent || listed?.length || taps?.size || children?.size) return
+  parent.children!.delete(token)
+  prune(parent)
 }

@@ -18,6 +18,12 @@ export function tokenOf(value: unknown): unknown {
   return value instanceof Date ? `\0Date ${value.getTime()}` : value
 }
 
+/** Reads the token of one field. A row that `select` made null has no fields. */
+export function tokenReader(field: string): (row: unknown) => unknown {
+  const read = reader(field)
+  return (row) => (row == null ? undefined : tokenOf(read(row)))
+}
+
 /** Whether the value can be matched and grouped by. */
 export function isScalar(value: unknown): boolean {
   const type = typeof value

@@ -1,93 +1,116 @@
+import type { Key } from '../keys.js'
 import type { Compare, Entry } from './operators/operator.js'
 
-/** The handle by which an entry is removed. */
-export interface HeapNode {
-  readonly entry: Entry
-  readonly heap: Heap
-  at: number
+/** The root of a tree of 2 ** rank nodes, and the least of them. Its children have the ranks below, falling. */
+interface Node extends Entry {
+  child: Node | undefined
+  sibling: Node | undefined
 }
 
-/** A binary heap. New entries are put in order only when that is needed, so a load takes linear time. */
+/**
+ * A binomial heap: adding takes one comparison on average, so finding the least of n rows takes n.
+ * It keeps no table of its keys, which would cost more than all the rest. A deleted node is passed over instead.
+ */
 export class Heap {
-  #nodes: HeapNode[] = []
-  /** How many nodes, from the start, are in heap order. */
-  #ordered = 0
+  /** At most one for each rank. */
+  #trees: (Node | undefined)[] = []
+  /** Deleted nodes count too. */
+  #size = 0
+  /** For each key that was deleted, the only node that counts, if any. */
+  #current: Map<Key, Node | undefined> | undefined
+  #deletions = 0
   #compare: Compare
-  #sign: number
 
-  /** With a `sign` of 1 the least entry is on top, with -1 the greatest. */
-  constructor(compare: Compare, sign: 1 | -1) {
+  constructor(compare: Compare) {
     this.#compare = compare
-    this.#sign = sign
   }
 
-  get size(): number {
-    return this.#nodes.length
+  /** Its key must not be in the heap. */
+  add({ key, row, order }: Entry): void {
+    const node = { key, row, order, child: undefined, sibling: undefined }
+    if (this.#current?.has(key)) this.#current.set(key, node)
+    this.#size++
+    this.#plant(node, 0)
   }
 
-  /** A copy, in no order. */
-  nodes(): HeapNode[] {
-    return [...this.#nodes]
+  /** The key need not be in the heap. */
+  delete(key: Key): void {
+    ;(this.#current ??= new Map()).set(key, undefined)
+    if (++this.#deletions <= this.#size / 2) return
+    // Frees the deleted nodes, now that the deletions have paid for the pass.
+    const entries = this.entries()
+    this.clear()
+    for (const entry of entries) this.add(entry)
   }
 
-  top(): HeapNode | undefined {
-    this.#order()
-    return this.#nodes[0]
+  top(): Entry | undefined {
+    return this.#trees[this.#topRank()]
   }
 
-  add(entry: Entry): HeapNode {
-    const node = { entry, heap: this, at: this.size }
-    this.#nodes.push(node)
-    return node
+  pop(): Entry | undefined {
+    return this.#uproot(this.#topRank())
   }
 
-  remove(node: HeapNode): void {
-    this.#order()
-    const last = this.#nodes.pop()!
-    this.#ordered--
-    if (last === node) return
-    this.#put(last, node.at)
-    this.#raise(last)
-    this.#sink(last)
+  /** In no order. */
+  entries(): Entry[] {
+    const entries: Entry[] = []
+    const visit = (node: Node | undefined): void => {
+      for (; node; node = node.sibling) {
+        if (this.#counts(node)) entries.push(node)
+        visit(node.child)
+      }
+    }
+    this.#trees.forEach(visit)
+    return entries
   }
 
-  #order(): void {
-    const nodes = this.#nodes
-    if (nodes.length > 2 * this.#ordered) {
-      for (let at = (nodes.length >> 1) - 1; at >= 0; at--) this.#sink(nodes[at]!)
-    } else for (let at = this.#ordered; at < nodes.length; at++) this.#raise(nodes[at]!)
-    this.#ordered = nodes.length
+  clear(): void {
+    this.#trees = []
+    this.#size = this.#deletions = 0
+    this.#current = undefined
   }
 
-  #raise(node: HeapNode): void {
-    while (node.at > 0) {
-      const parent = this.#nodes[(node.at - 1) >> 1]!
-      if (!this.#isAbove(node, parent)) return
-      this.#swap(node, parent)
+  #counts(node: Node): boolean {
+    return !this.#current?.has(node.key) || this.#current.get(node.key) === node
+  }
+
+  /** Drops deleted nodes until the least one counts. */
+  #topRank(): number {
+    const trees = this.#trees
+    for (;;) {
+      let least = 0
+      for (let rank = 1; rank < trees.length; rank++) {
+        const [tree, best] = [trees[rank], trees[least]]
+        if (tree && (!best || this.#compare(tree, best) < 0)) least = rank
+      }
+      const top = trees[least]
+      if (!top || this.#counts(top)) return least
+      this.#uproot(least)
     }
   }
 
-  #sink(node: HeapNode): void {
-    const nodes = this.#nodes
-    for (let left = 2 * node.at + 1; left < nodes.length; left = 2 * node.at + 1) {
-      const isRight = left + 1 < nodes.length && this.#isAbove(nodes[left + 1]!, nodes[left]!)
-      const child = nodes[isRight ? left + 1 : left]!
-      if (!this.#isAbove(child, node)) return
-      this.#swap(node, child)
+  /** Two trees of one rank make one of the next, like a carry. */
+  #plant(tree: Node, rank: number): void {
+    for (let other; (other = this.#trees[rank]); this.#trees[rank++] = undefined) {
+      const parent = this.#compare(other, tree) < 0 ? other : tree
+      const child = parent === tree ? other : tree
+      child.sibling = parent.child
+      parent.child = child
+      tree = parent
     }
+    this.#trees[rank] = tree
   }
 
-  #isAbove(a: HeapNode, b: HeapNode): boolean {
-    return this.#sign * this.#compare(a.entry, b.entry) < 0
-  }
-
-  #swap(a: HeapNode, b: HeapNode): void {
-    const { at } = a
-    this.#put(a, b.at)
-    this.#put(b, at)
-  }
-
-  #put(node: HeapNode, at: number): void {
-    this.#nodes[(node.at = at)] = node
+  #uproot(rank: number): Node | undefined {
+    const root = this.#trees[rank]
+    if (!root) return undefined
+    this.#trees[rank] = undefined
+    this.#size--
+    for (let child; (child = root.child);) {
+      root.child = child.sibling
+      child.sibling = undefined
+      this.#plant(child, --rank)
+    }
+    return root
   }
 }

@@ -3,12 +3,16 @@ import { equal } from '../drafts/values.js'
 import type { Key } from '../keys.js'
 import { Listeners, type Publisher } from '../notifier.js'
 import type { Cancel } from '../platform.js'
-import { GONE, removal, type Compare, type Entry } from './operators/operator.js'
+import { together, type Hold } from './holds.js'
+import { GONE, type Compare, type Entry } from './operators/operator.js'
 import { Pipeline, type PipelineOwner } from './pipeline.js'
-import type { Plan } from './plan.js'
+import { planOf, type Plan } from './plan.js'
 import { Relation } from './relation.js'
 import { ResultKeys } from './result-keys.js'
 import { reuseList } from './reuse.js'
+import type { Definition } from './steps.js'
+
+const isFailed = ({ status }: Relation): boolean => status === 'error'
 
 /** The inside of a live query: its pipeline, and the net change since its listeners were last told. */
 export class LiveRelation extends Relation implements PipelineOwner, Publisher {
@@ -16,11 +20,12 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   readonly compare: Compare
   readonly keyField: string | undefined
   readonly keys: ResultKeys
+  readonly use: Hold = () => together(this.#sources.map((source) => source.use()))
 
   #plan: Plan
   #sources: Relation[]
   #pipeline: Pipeline
-  #releases: Cancel[] = []
+  #isOpen = false
   #listeners: Listeners<Change<unknown>[]>
   #stopListening: Cancel | undefined
   #data: readonly unknown[] | undefined
@@ -32,15 +37,16 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   /** Nothing has been handed out yet, so there is nothing to compare with. */
   #isNew = true
 
-  constructor(plan: Plan) {
-    super(plan.source.scheduler)
+  constructor(readonly definition: Definition) {
+    super(definition.source.scheduler)
+    const plan = planOf(definition)
     this.height = plan.height
     this.compare = plan.compare
     this.keys = new ResultKeys(plan)
     this.keyField = this.keys.field
     this.#plan = plan
-    this.#sources = [...new Set(plan.needs.map(({ relation }) => relation))]
-    this.#pipeline = new Pipeline(plan, this)
+    this.#sources = [...new Set(plan.relations)]
+    this.#pipeline = new Pipeline(plan, undefined, this)
     this.#listeners = new Listeners(this.scheduler.context.notifier)
   }
 
@@ -56,19 +62,18 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   }
 
   get status(): SourceStatus {
-    const statuses = this.#sources.map(({ status }) => status)
-    if (this.#pipeline.failure || statuses.includes('error')) return 'error'
-    return statuses.every((status) => status === 'ready') ? 'ready' : 'loading'
+    if (this.#pipeline.failure || this.#sources.some(isFailed)) return 'error'
+    return this.#sources.every(({ status }) => status === 'ready') ? 'ready' : 'loading'
   }
 
   get error(): unknown {
-    return (this.#sources.find(({ status }) => status === 'error') ?? this.#pipeline.failure)?.error
+    return (this.#sources.find(isFailed) ?? this.#pipeline.failure)?.error
   }
 
   /** Makes it right to read. What that builds is kept for a moment, under the name of `reader`. */
   current(reader: object = this): this {
     this.scheduler.catchUp()
-    if (!this.isHeld) this.scheduler.linger(reader, this.hold())
+    if (!this.#isOpen) this.scheduler.linger(reader, this.hold())
     return this
   }
 
@@ -85,16 +90,16 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   }
 
   rowOf(key: Key): unknown {
-    const entry = this.#pipeline.result.entries.get(key)
+    const entry = this.#pipeline.result.get(key)
     return entry ? entry.row : GONE
   }
 
   forEach(visit: (row: unknown, key: Key) => void): void {
-    this.#pipeline.result.entries.forEach(({ row }, key) => visit(row, key))
+    this.#pipeline.result.forEach(({ row, key }) => visit(row, key))
   }
 
   orderOf(key: Key): unknown {
-    return this.#pipeline.result.entries.get(key)?.order
+    return this.#pipeline.result.get(key)?.order
   }
 
   resolve(key: Key): Key {
@@ -103,11 +108,6 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
 
   stableKey(key: Key): Key {
     return this.keys.stable(key)
-  }
-
-  use(): Cancel {
-    const stops = this.#sources.map((source) => source.use())
-    return () => stops.forEach((stop) => stop())
   }
 
   preload(): Promise<unknown> {
@@ -130,7 +130,7 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
     }
     if (!this.#open.before.has(key)) this.#open.before.set(key, old)
     this.#data = undefined
-    this.emit(old ? old.row : GONE, entry ?? removal(key))
+    this.emit(key, old ? old.row : GONE, entry ? entry.row : GONE)
   }
 
   ran(): void {
@@ -144,30 +144,33 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
     if (this.#noteStatus() || changes) this.#listeners.post(changes ?? [])
   }
 
-  protected open(): void {
-    this.scheduler.exclusively(() => {
-      this.#releases = this.#plan.needs.map((need) => need.relation.hold(need))
+  protected open(): Cancel {
+    const release = this.scheduler.exclusively(() => {
+      const releases = [...this.#sources.map(({ hold }) => hold), ...this.#plan.holds].map((hold) => hold())
       this.#pipeline.start()
+      return together(releases)
     })
     this.#knownFailure = this.#pipeline.failure
     this.#isNew = false
+    this.#isOpen = true
     this.#drain()
-  }
-
-  protected close(): void {
-    this.#pipeline.stop()
-    for (const release of this.#releases.splice(0)) release()
+    return () => {
+      this.#isOpen = false
+      this.#pipeline.stop()
+      release()
+    }
   }
 
   #listen(): void {
     const { scheduler } = this
     scheduler.catchUp()
-    const stops = [this.hold(), () => scheduler.heard.delete(this)]
+    const release = this.hold()
+    const stops = [() => scheduler.linger(this, release), () => scheduler.heard.delete(this)]
     scheduler.endLinger(this)
     scheduler.heard.add(this)
     this.#drain()
     this.#noteStatus()
-    this.#stopListening = () => stops.forEach((stop) => stop())
+    this.#stopListening = together(stops)
     // Sources that load as they start do so in one notification.
     scheduler.context.notifier.batch(() => stops.push(this.use()))
   }
@@ -193,22 +196,22 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   }
 
   #compare(before: Map<Key, Entry | undefined>): Change<unknown>[] {
-    const { entries } = this.#pipeline.result
+    const { result } = this.#pipeline
     const changes: Change<unknown>[] = []
-    const arrived = new Set<Key>()
+    let arrived: Set<Key> | undefined
     before.forEach((old, previousKey) => {
-      if (!old || entries.has(previousKey)) return
+      if (!old || result.get(previousKey)) return
       const key = this.keys.resolve(previousKey)
-      const entry = before.has(key) && !before.get(key) && !arrived.has(key) && entries.get(key)
+      const entry = before.has(key) && !before.get(key) && !arrived?.has(key) && result.get(key)
       this.keys.forget(previousKey)
       if (!entry) return void changes.push({ type: 'delete', key: previousKey, previous: old.row })
       changes.push({ type: 'update', key, value: entry.row, previous: old.row, previousKey })
       this.keys.move(previousKey, key)
-      arrived.add(key)
+      ;(arrived ??= new Set()).add(key)
     })
     before.forEach((old, key) => {
-      const entry = entries.get(key)
-      if (!entry || arrived.has(key)) return
+      const entry = result.get(key)
+      if (!entry || arrived?.has(key)) return
       const value = entry.row
       if (!old) changes.push({ type: 'insert', key, value })
       else if (!Object.is(old.row, value)) changes.push({ type: 'update', key, value, previous: old.row })

@@ -1,7 +1,7 @@
 import type { Key } from '../keys.js'
 import type { Cancel } from '../platform.js'
-import type { Tap } from './equality-index.js'
-import type { Entry, Operator } from './operators/operator.js'
+import { together } from './holds.js'
+import type { Entry, Host, Operator, Sink } from './operators/operator.js'
 import type { Plan } from './plan.js'
 import { Result, type ResultOwner } from './result.js'
 
@@ -12,91 +12,96 @@ export interface PipelineOwner extends ResultOwner {
 }
 
 /** A plan at work: it feeds its source's changes through the operators into a result. */
-export class Pipeline implements Tap {
+export class Pipeline implements Host {
   readonly result: Result
   /** What a function of the app threw. The result stays as it was, and the next change starts afresh. */
   failure: { error: unknown } | undefined
+  isLoading = false
 
+  /** Set while a round is due. */
   #inbox: Entry[] | undefined
+  /** The result gets a round whole, or not at all. */
+  #output: Entry[] = []
   #operators: Operator[] = []
-  #legacies: unknown[] | undefined
+  #push: Sink = (key, row, order) => this.#output.push({ key, row, order })
+  #hasRows = false
   #untap: Cancel | undefined
   #plan: Plan
+  #parentKeys: readonly (Key | undefined)[]
   #owner: PipelineOwner
-  #parentKeys: readonly Key[] | undefined
 
-  /** With `parentKeys`, it reads only the rows that refer to one of them. */
-  constructor(plan: Plan, owner: PipelineOwner, parentKeys?: readonly Key[]) {
+  /** The pipeline of a parent's children reads only the rows that refer to one of `parentKeys`. */
+  constructor(plan: Plan, parentKeys: readonly Key[] | undefined, owner: PipelineOwner) {
     this.result = new Result(plan.compare, owner)
     this.#plan = plan
+    this.#parentKeys = parentKeys ?? [undefined]
     this.#owner = owner
-    this.#parentKeys = parentKeys
+    for (const stage of plan.stages.toReversed()) {
+      const operator = stage(this.#push, this)
+      this.#operators.unshift(operator)
+      this.#push = operator.push
+    }
   }
 
   /** Computes the result from all rows, and follows them from here on. */
   start(): void {
     this.stop()
-    this.#operators = this.#plan.stages.map((create, at) => create(this, this.#legacies?.[at]))
-    this.failure = this.#legacies = undefined
-    try {
-      this.result.replace(this.#through(this.#tap()))
-    } catch (error) {
-      this.failure = { error }
-    }
+    this.#round(true, () => this.#load())
   }
 
-  /** Keeps only what its rows need to keep their identity at the next start. */
+  /** The result stays, so that its rows keep their identity at the next start. */
   stop(): void {
     this.#untap?.()
-    this.#legacies ??= this.#operators.map((operator) => operator.close?.())
-    this.#operators = []
     this.#untap = this.#inbox = undefined
+    this.#hasRows = false
+    for (const operator of this.#operators) operator.reset?.()
   }
 
-  push(entry: Entry): void {
-    this.wake()
-    this.#inbox!.push(entry)
-  }
-
-  /** Has it run in this round. */
-  wake(): void {
-    if (this.#inbox) return
-    this.#inbox = []
-    this.#plan.source.scheduler.wake(this, this.#plan.height)
+  wake(): Entry[] {
+    if (!this.#inbox) this.#plan.source.scheduler.wake(this, this.#plan.height)
+    return (this.#inbox ??= [])
   }
 
   run(): void {
     const changes = this.#inbox
     if (!changes) return
     this.#inbox = undefined
-    try {
-      if (this.failure) this.start()
-      else this.result.apply(this.#through(changes))
-    } catch (error) {
-      this.failure = { error }
-    }
+    // The first rows are often the source's first load, which is faster taken as one.
+    if (this.failure || !this.#hasRows) this.start()
+    else this.#round(false, () => changes.forEach(({ key, row }) => this.#push(key, row)))
     this.#owner.ran()
   }
 
-  #through(input: readonly Entry[]): readonly Entry[] {
-    return this.#operators.reduce((changes, operator) => operator.apply(changes), input)
+  #round(isLoading: boolean, feed: () => void): void {
+    this.isLoading = isLoading
+    this.failure = undefined
+    try {
+      feed()
+      for (const operator of this.#operators) operator.flush?.()
+      if (isLoading) this.result.replace(this.#output)
+      else this.result.apply(this.#output)
+    } catch (error) {
+      this.failure = { error }
+    }
+    this.#output = []
   }
 
-  /** Returns the rows that it will hear of. */
-  #tap(): readonly Entry[] {
+  /** The taps come first: after a throw, they hear of what may mend it. */
+  #load(): void {
     const { source, lookup } = this.#plan
-    if (!lookup) {
-      const entries: Entry[] = []
-      source.taps.add(this)
-      this.#untap = () => source.taps.delete(this)
-      source.forEach((row, key) => entries.push({ key, row, order: undefined }))
-      return entries
+    const tap: Sink = (key, row) => this.wake().push({ key, row })
+    const load: Sink = (key, row) => {
+      this.#hasRows = true
+      this.#push(key, row)
     }
-    const index = source.index(lookup.name, lookup.fields)
-    const buckets = this.#parentKeys?.map((key) => lookup.tokens.with(lookup.parentAt, key)) ?? [
-      lookup.tokens,
-    ]
-    this.#untap = () => buckets.forEach((tokens) => index.unwatch(tokens, this))
-    return buckets.map((tokens) => index.watch(tokens, this)).reduce((all, more) => all.concat(more))
+    if (lookup) {
+      const buckets = this.#parentKeys.map(lookup.tokensFor)
+      this.#untap = together(buckets.map((tokens) => lookup.index.watch(tokens, tap)))
+      for (const tokens of buckets) lookup.index.forEach(tokens, load)
+    } else {
+      source.taps.add(tap)
+      this.#untap = () => source.taps.delete(tap)
+      source.forEach((row, key) => load(key, row))
+    }
   }
 }

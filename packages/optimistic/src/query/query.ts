@@ -9,7 +9,6 @@ import { isScalar, tokenOf } from './fields.js'
 import { createLiveQuery, liveRelations, type LiveQuery } from './live-query.js'
 import { LiveRelation } from './live-relation.js'
 import { compareValues } from './order.js'
-import { Plan } from './plan.js'
 import type { Relation } from './relation.js'
 import type { Definition, Step } from './steps.js'
 
@@ -163,7 +162,7 @@ class Builder implements Record<keyof Query<unknown>, unknown> {
   }
 
   run(): unknown[] {
-    const relation = new LiveRelation(new Plan(this.#definition))
+    const relation = new LiveRelation(this.#definition)
     // All runs linger under one name: a series of them shares its indexes, and leaves only the last behind.
     const { failure, data } = relation.current(Builder)
     if (failure) throw failure.error
@@ -171,7 +170,7 @@ class Builder implements Record<keyof Query<unknown>, unknown> {
   }
 
   live(): LiveQuery<unknown> {
-    return createLiveQuery(new LiveRelation(new Plan(this.#definition)))
+    return createLiveQuery(new LiveRelation(this.#definition))
   }
 
   #then(...steps: Step[]): Builder {

@@ -1,10 +1,11 @@
 import type { Rows } from '../collection/rows.js'
 import type { Key } from '../keys.js'
+import { KeyMap } from './key-map.js'
 
 /** A number for each place of a collection, rising in its order. Only queries without `orderBy` need them. */
 export class Ranks {
   /** Of the source's rows. Local inserts have theirs anyway. */
-  #ranks = new Map<Key, number>()
+  #ranks = new KeyMap<number>()
   #highest = 0
   #rows: Rows
 
@@ -18,8 +19,8 @@ export class Ranks {
   }
 
   place(key: Key): void {
-    if (this.#rows.slotRank(key) === undefined) this.#ranks.set(key, ++this.#highest)
-    else this.#ranks.delete(key)
+    this.forget(key)
+    if (this.#rows.slotRank(key) === undefined) this.#ranks.add(key, ++this.#highest)
   }
 
   forget(key: Key): void {

@@ -2,20 +2,12 @@ import type { SourceStatus } from '../collection/source.js'
 import type { Key } from '../keys.js'
 import { MultiMap } from '../multi-map.js'
 import type { Cancel } from '../platform.js'
-import { EqualityIndex, type Tap } from './equality-index.js'
-import type { Compare, Entry } from './operators/operator.js'
+import { EqualityIndex } from './equality-index.js'
+import { shared, type Hold } from './holds.js'
+import type { Compare, Sink } from './operators/operator.js'
 import type { Scheduler } from './scheduler.js'
 
-/** What a query takes from a relation. */
-export interface Need {
-  relation: Relation
-  /** An index on these. */
-  fields?: readonly string[]
-  /** The order of its rows. */
-  isOrdered?: boolean
-}
-
-/** A collection or a live query, as other queries see it. It is kept up to date while anything holds it. */
+/** A collection or a live query, as other queries see it. */
 export abstract class Relation {
   /** Above that of all relations that it reads. */
   abstract readonly height: number
@@ -25,13 +17,18 @@ export abstract class Relation {
   abstract readonly keyField: string | undefined
   abstract readonly status: SourceStatus
   abstract readonly error: unknown
+  /** Runs the sync of the collections under it. */
+  abstract readonly use: Hold
+  /** For those that call `orderOf`, if that takes anything. */
+  declare readonly holdOrder?: Hold
 
+  /** It is kept up to date while anything holds it. */
+  readonly hold = shared(() => this.open())
   /** These hear of every change. */
-  readonly taps = new Set<Tap>()
+  readonly taps = new Set<Sink>()
   /** These hear of one key. */
-  readonly keyTaps = new MultiMap<unknown, Tap>()
-  #indexes = new Map<string, { holders: number; index?: EqualityIndex }>()
-  #holders = 0
+  readonly keyTaps = new MultiMap<unknown, () => void>()
+  #indexes = new Map<string, EqualityIndex>()
 
   constructor(readonly scheduler: Scheduler) {}
 
@@ -42,46 +39,24 @@ export abstract class Relation {
   /** Where the row of a former key stands now. */
   abstract resolve(key: Key): Key
   abstract stableKey(key: Key): Key
-  /** Runs the sync of the collections under it. */
-  abstract use(): Cancel
   abstract preload(): Promise<unknown>
-  protected abstract open(): void
-  protected abstract close(): void
+  /** Returns the way to close it. */
+  protected abstract open(): Cancel
 
-  /** An index is built at its first use, and freed with its last holder. */
-  hold({ fields }: Omit<Need, 'relation'> = {}): Cancel {
-    const name = JSON.stringify(fields ?? [])
-    const slot = this.#indexes.get(name) ?? { holders: 0 }
-    this.#indexes.set(name, slot)
-    slot.holders++
-    if (!this.#holders++) this.open()
-    return () => {
-      if (!--slot.holders) this.#indexes.delete(name)
-      if (!--this.#holders) this.close()
-    }
-  }
-
-  /** For a holder of it. `name` is the fields as JSON. */
-  index(name: string, fields: readonly string[]): EqualityIndex {
-    const slot = this.#indexes.get(name)!
-    if (slot.index) return slot.index
-    const index = new EqualityIndex(fields)
-    this.forEach((row, key) => index.load(row, key))
-    return (slot.index = index)
-  }
-
-  protected get isHeld(): boolean {
-    return this.#holders > 0
+  /** All queries on the same fields get the same index. */
+  index(fields: readonly string[]): EqualityIndex {
+    const name = JSON.stringify(fields)
+    if (!this.#indexes.has(name)) this.#indexes.set(name, new EqualityIndex(this, fields))
+    return this.#indexes.get(name)!
   }
 
   /** Passes on a change of a row, or of its place. */
-  protected emit(old: unknown, entry: Entry): void {
-    for (const tap of this.taps) tap.push(entry)
-    for (const { index } of this.#indexes.values()) index?.update(old, entry)
+  protected emit(key: Key, old: unknown, row: unknown): void {
+    for (const tap of this.taps) tap(key, row)
+    for (const index of this.#indexes.values()) index.update(key, old, row)
     if (!this.keyTaps.size) return
-    for (const tap of this.keyTaps.get(entry.key)) tap.push(entry)
+    for (const tap of this.keyTaps.get(key)) tap()
     // A row may still refer to this one by its temporary key.
-    const first = this.stableKey(entry.key)
-    if (first !== entry.key) for (const tap of this.keyTaps.get(first)) tap.push(entry)
+    for (const tap of this.keyTaps.get(this.stableKey(key))) tap()
   }
 }

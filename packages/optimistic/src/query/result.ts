@@ -1,4 +1,5 @@
 import type { Key } from '../keys.js'
+import { KeyMap } from './key-map.js'
 import { GONE, type Compare, type Entry } from './operators/operator.js'
 import { SortedList } from './sorted-list.js'
 
@@ -6,16 +7,16 @@ import { SortedList } from './sorted-list.js'
 export interface ResultOwner {
   /** The row to keep for a key that held `old`: an equal one that was handed out before, or else the new one. */
   keep(entry: Entry, old: Entry | undefined): unknown
-  /** Called once the result shows the change. */
+  /** Called once the result shows the change. `old` stays as it is from here on. */
   changed(key: Key, old: Entry | undefined, entry: Entry | undefined): void
 }
 
-/** Past this share of the rows, sorting anew beats moving each. */
-const BULK_SHARE = 1 / 4
-
-/** The rows at the end of a pipeline, by key and in order. If a comparator throws, the two still agree. */
+/**
+ * The rows at the end of a pipeline, by key and in order. If a comparator throws, the two still agree.
+ * It takes over the entries that it is given.
+ */
 export class Result {
-  #entries = new Map<Key, Entry>()
+  #entries = new KeyMap<Entry>()
   #list: SortedList
   #compare: Compare
   #owner: ResultOwner
@@ -26,44 +27,51 @@ export class Result {
     this.#owner = owner
   }
 
-  get entries(): ReadonlyMap<Key, Entry> {
-    return this.#entries
+  get(key: Key): Entry | undefined {
+    return this.#entries.get(key)
+  }
+
+  forEach(visit: (entry: Entry) => void): void {
+    this.#list.forEach(visit)
   }
 
   rows(): unknown[] {
-    return this.#list.rows()
+    const rows: unknown[] = []
+    this.forEach(({ row }) => rows.push(row))
+    return rows
   }
 
   apply(changes: readonly Entry[]): void {
-    if (changes.length > 16 + this.#entries.size * BULK_SHARE) return this.replace(changes, this.#entries)
     for (const change of changes) {
       const { key } = change
-      const old = this.#entries.get(key)
-      const entry = this.#next(change, old)
+      const old = this.get(key)
+      const entry = change.row === GONE ? undefined : this.#keep(change, old)
       if (entry === old) continue
-      this.#list.replace(old, entry)
-      if (entry) this.#entries.set(key, entry)
-      else this.#entries.delete(key)
-      this.#owner.changed(key, old, entry)
+      if (old && entry && !this.#compare(old, entry)) {
+        // It stands where it stood, so the list need not be searched.
+        const before = { ...old }
+        this.#owner.changed(key, before, Object.assign(old, entry))
+      } else {
+        this.#list.replace(old, entry)
+        this.#entries.delete(key)
+        if (entry) this.#entries.add(key, entry)
+        this.#owner.changed(key, old, entry)
+      }
     }
   }
 
-  /** Makes the result what these changes make of `base`, or of nothing. */
-  replace(changes: readonly Entry[], base?: ReadonlyMap<Key, Entry>): void {
-    const before = this.#entries
-    const after = new Map(base)
-    for (const change of changes) {
-      const entry = this.#next(change, before.get(change.key))
-      if (entry) after.set(entry.key, entry)
-      else after.delete(change.key)
+  /** Makes these, which name each key once, the whole result. */
+  replace(loaded: readonly Entry[]): void {
+    const [before, former] = [this.#entries, this.#list]
+    const entries = loaded.map((entry) => this.#keep(entry, before.get(entry.key)))
+    this.#list = new SortedList(this.#compare, entries)
+    this.#entries = new KeyMap()
+    for (const entry of entries) this.#entries.add(entry.key, entry)
+    former.forEach((old) => this.get(old.key) ?? this.#owner.changed(old.key, old, undefined))
+    for (const entry of entries) {
+      const old = before.get(entry.key)
+      if (old !== entry) this.#owner.changed(entry.key, old, entry)
     }
-    this.#list = new SortedList(this.#compare, [...after.values()])
-    this.#entries = after
-    before.forEach((old, key) => after.has(key) || this.#owner.changed(key, old, undefined))
-    after.forEach((entry, key) => {
-      const old = before.get(key)
-      if (old !== entry) this.#owner.changed(key, old, entry)
-    })
   }
 
   /** Whether the rows stand as they did when these keys had these entries. It must have the same keys as then. */
@@ -71,22 +79,16 @@ export class Result {
     const then = (entry: Entry): Entry => before.get(entry.key) ?? entry
     for (const [key, old] of before) {
       if (!old) continue
-      const [previous, next] = this.#list.neighbours(this.#entries.get(key)!)
+      const [previous, next] = this.#list.neighbours(this.get(key)!)
       if (previous && this.#compare(then(previous), old) > 0) return false
       if (next && this.#compare(old, then(next)) > 0) return false
     }
     return true
   }
 
-  #next(change: Entry, old: Entry | undefined): Entry | undefined {
-    if (change.row === GONE) return undefined
-    const row = this.#owner.keep(change, old)
-    if (old && Object.is(row, old.row) && isSameOrder(change.order, old.order)) return old
-    return row === change.row ? change : { key: change.key, row, order: change.order }
+  /** The old entry, if the new one has neither another row nor another place. */
+  #keep(entry: Entry, old: Entry | undefined): Entry {
+    entry.row = this.#owner.keep(entry, old)
+    return old && Object.is(old.row, entry.row) && !this.#compare(old, entry) ? old : entry
   }
-}
-
-function isSameOrder(a: unknown, b: unknown): boolean {
-  if (!Array.isArray(a) || !Array.isArray(b)) return Object.is(a, b)
-  return a === b || (a.length === 2 && b.length === 2 && Object.is(a[1], b[1]) && isSameOrder(a[0], b[0]))
 }

@@ -19,10 +19,11 @@ export class Scheduler implements Publisher {
   /** The live queries that have listeners. */
   readonly heard = new Set<Publisher>()
 
-  #touched = new Set<CollectionRelation>()
+  #touched: CollectionRelation[] = []
   /** By height. */
   #due: (Pipeline[] | undefined)[] = []
-  #changed = new Set<Publisher>()
+  #changed: Publisher[] = []
+  #isStatusChanged = false
   #lingering = new Map<object, Cancel>()
   #cancelTimer: Cancel | undefined
   #isBusy = false
@@ -37,7 +38,7 @@ export class Scheduler implements Publisher {
   ) {}
 
   touched(collection: CollectionRelation): void {
-    this.#touched.add(collection)
+    this.#touched.push(collection)
   }
 
   wake(pipeline: Pipeline, height: number): void {
@@ -45,11 +46,11 @@ export class Scheduler implements Publisher {
   }
 
   changed(query: Publisher): void {
-    this.#changed.add(query)
+    this.#changed.push(query)
   }
 
   statusChanged(): void {
-    for (const query of this.heard) this.#changed.add(query)
+    this.#isStatusChanged = true
   }
 
   /** Call it before a read: inside a transaction, the queries have not heard of its writes yet. */
@@ -70,7 +71,7 @@ export class Scheduler implements Publisher {
   }
 
   /**
-   * Keeps what a read without listeners has built, for further reads and for a subscription that follows.
+   * Keeps what a query without listeners has built, for further reads, a subscription, or a query that replaces it.
    * It is dropped before it would cost a write anything. A newer hold of the same owner replaces the older.
    */
   linger(owner: object, release: Cancel): void {
@@ -90,10 +91,10 @@ export class Scheduler implements Publisher {
   publish(): void {
     if (this.#isBusy) return
     this.#flush()
-    for (const query of this.#changed) {
-      this.#changed.delete(query)
-      query.publish()
-    }
+    const queries = this.#isStatusChanged ? [...this.#changed, ...this.heard] : this.#changed
+    this.#changed = []
+    this.#isStatusChanged = false
+    for (const query of queries) query.publish()
   }
 
   #sweep(): void {
@@ -101,13 +102,10 @@ export class Scheduler implements Publisher {
   }
 
   #flush(): void {
-    if (this.#isBusy || !this.#touched.size) return
-    this.#sweep()
+    if (this.#isBusy || !this.#touched.length) return
+    if (this.#lingering.size) this.#sweep()
     this.exclusively(() => {
-      for (const collection of this.#touched) {
-        this.#touched.delete(collection)
-        collection.drain()
-      }
+      while (this.#touched.length) this.#touched.shift()!.drain()
       for (let height = 0; height < this.#due.length; height++) {
         const pipelines = this.#due[height]
         this.#due[height] = undefined

@@ -10,21 +10,16 @@ export class SortedList {
   #chunks: Entry[][] = []
   #compare: Compare
 
-  /** Takes over the array. */
+  /** Sorts the array. */
   constructor(compare: Compare, entries: Entry[]) {
     this.#compare = compare
-    if (entries.sort(compare).length <= CHUNK_SIZE) this.#chunks = entries.length ? [entries] : []
-    else {
-      for (let at = 0; at < entries.length; at += CHUNK_SIZE) {
-        this.#chunks.push(entries.slice(at, at + CHUNK_SIZE))
-      }
-    }
+    entries.sort(compare)
+    for (let at = 0; at < entries.length; at += CHUNK_SIZE)
+      this.#chunks.push(entries.slice(at, at + CHUNK_SIZE))
   }
 
-  rows(): unknown[] {
-    const rows = []
-    for (const chunk of this.#chunks) for (const { row } of chunk) rows.push(row)
-    return rows
+  forEach(visit: (entry: Entry) => void): void {
+    for (const chunk of this.#chunks) for (const entry of chunk) visit(entry)
   }
 
   /** The entries before and after this one. */
@@ -42,7 +37,6 @@ export class SortedList {
     const chunks = this.#chunks
     if (!chunks.length) return void (entry && chunks.push([entry]))
     const from = old && this.#find(old)
-    if (from && entry && !this.#compare(old, entry)) return void (chunks[from[0]]![from[1]] = entry)
     const to = entry && this.#search(entry)
     const target = to && chunks[to[0]]!
 

@@ -1,89 +1,89 @@
 import type { Key } from '../../keys.js'
-import { Heap, type HeapNode } from '../heap.js'
-import { GONE, removal, type Compare, type Entry, type Operator } from './operator.js'
+import { Heap } from '../heap.js'
+import { KeyMap } from '../key-map.js'
+import { GONE, type Compare, type Entry, type Stage } from './operator.js'
 
-/** Parts the first `count` rows from the rest, and sorts neither. A limit shows the head, an offset the tail. */
-export class Cut implements Operator {
-  #nodes = new Map<Key, HeapNode>()
-  /**
-   * Most rows of a limit's first load are never looked at again, so they are not listed in `#nodes`.
-   * While any may be left, these are the keys that have changed since: their unlisted nodes are void.
-   */
-  #outdated: Set<Key> | undefined
-  /** Its last row is on top. */
-  #head: Heap
-  #tail: Heap
-  #shown: Heap
-  #count: number
-  #compare: Compare
+/** Past this many rows before the cut, a load parts them at a pivot, and does not take them one by one. */
+const DEEP = 1000
+/** One row in so many is sorted to find the pivot. */
+const SAMPLE_STEP = 64
 
-  constructor(side: 'limit' | 'offset', count: number, compare: Compare) {
-    this.#head = new Heap(compare, -1)
-    this.#tail = new Heap(compare, 1)
-    this.#shown = side === 'limit' ? this.#head : this.#tail
-    this.#count = count
-    this.#compare = compare
-  }
+/**
+ * Parts the first `count` rows from the rest, and sorts neither. A limit shows the head, an offset the tail.
+ * No row of the head ever stands after one of the tail.
+ */
+export function cut(side: 'limit' | 'offset', count: number, compare: Compare): Stage {
+  return (next, host) => {
+    /** Its last row is on top. */
+    const head = new Heap((a, b) => compare(b, a))
+    const tail = new Heap(compare)
+    const shown = side === 'limit' ? head : tail
+    const inHead = new KeyMap<true>()
+    /** The net change of a round, as a row may cross the cut and come back. */
+    let output: Map<Key, Entry | undefined> | undefined
+    /** The rows of a deep load. */
+    let waiting: Entry[] = []
 
-  apply(changes: readonly Entry[]): readonly Entry[] {
-    const output = new Map<Key, Entry>()
-    if (this.#shown === this.#head && !this.#head.size && !this.#tail.size) {
-      for (const entry of changes) if (entry.row !== GONE) this.#tail.add(entry)
-      this.#outdated = new Set()
-    } else for (const entry of changes) this.#take(entry, output)
-    if (this.#outdated && this.#outdated.size > this.#tail.size / 2) this.#listAll()
-    if (changes.length) this.#balance(output)
-    return [...output.values()]
-  }
-
-  #take(entry: Entry, output: Map<Key, Entry>): void {
-    const { key } = entry
-    const old = this.#nodes.get(key)
-    if (old) old.heap.remove(old)
-    else this.#outdated?.add(key)
-    if (old?.heap === this.#shown) output.set(key, removal(key))
-    if (entry.row === GONE) return void this.#nodes.delete(key)
-    this.#nodes.set(key, this.#tail.add(entry))
-    if (this.#shown === this.#tail) output.set(key, entry)
-  }
-
-  #balance(output: Map<Key, Entry>): void {
-    const [head, tail] = [this.#head, this.#tail]
-    const move = (node: HeapNode, to: Heap): void => {
-      const { entry } = node
-      node.heap.remove(node)
-      this.#nodes.set(entry.key, to.add(entry))
-      output.set(entry.key, to === this.#shown ? entry : removal(entry.key))
+    function enter(part: Heap, entry: Entry): void {
+      part.add(entry)
+      if (part === head) inHead.add(entry.key, true)
+      note(part, entry.key, entry)
     }
-    for (let next; head.size < this.#count && (next = this.#next());) move(next, head)
-    // Counted, so that it ends even if the app's comparator contradicts itself.
-    for (let swaps = head.size; swaps > 0; swaps--) {
-      const next = this.#next()
-      if (!next || !(this.#compare(next.entry, head.top()!.entry) < 0)) return
-      const last = head.top()!
-      move(next, head)
-      move(last, tail)
+
+    function leave(part: Heap, key: Key): void {
+      inHead.delete(key)
+      note(part, key)
     }
-  }
 
-  /** The first row of the tail. */
-  #next(): HeapNode | undefined {
-    let node
-    while ((node = this.#tail.top()) && this.#isVoid(node)) this.#tail.remove(node)
-    return node
-  }
-
-  #isVoid(node: HeapNode): boolean {
-    const { key } = node.entry
-    return !!this.#outdated?.has(key) && this.#nodes.get(key) !== node
-  }
-
-  /** Frees the void nodes, once changes have paid for the pass. */
-  #listAll(): void {
-    for (const node of this.#tail.nodes()) {
-      if (this.#isVoid(node)) this.#tail.remove(node)
-      else this.#nodes.set(node.entry.key, node)
+    function note(part: Heap, key: Key, entry?: Entry): void {
+      if (part === shown && !host.isLoading) (output ??= new Map()).set(key, entry)
     }
-    this.#outdated = undefined
+
+    function moveTop(from: Heap, to: Heap): boolean {
+      const entry = from.pop()
+      if (!entry) return false
+      leave(from, entry.key)
+      enter(to, entry)
+      return true
+    }
+
+    function partAtPivot(): void {
+      const sample = waiting.filter((_, at) => at % SAMPLE_STEP === 0).sort(compare)
+      const pivot = sample[Math.floor(count / SAMPLE_STEP)]
+      for (const entry of waiting) enter(!pivot || compare(entry, pivot) < 0 ? head : tail, entry)
+      waiting = []
+    }
+
+    return {
+      push(key, row, order) {
+        if (host.isLoading) {
+          if (count > DEEP) waiting.push({ key, row, order })
+          else tail.add({ key, row, order })
+          return
+        }
+        const part = inHead.get(key) ? head : tail
+        part.delete(key)
+        leave(part, key)
+        if (row === GONE) return
+        const entry = { key, row, order }
+        const last = head.top()
+        enter(last && compare(entry, last) < 0 ? head : tail, entry)
+      },
+      flush() {
+        if (waiting.length) partAtPivot()
+        while (inHead.size > count) moveTop(head, tail)
+        while (inHead.size < count) if (!moveTop(tail, head)) break
+        if (host.isLoading) for (const { key, row, order } of shown.entries()) next(key, row, order)
+        output?.forEach((entry, key) => next(key, entry ? entry.row : GONE, entry?.order))
+        output = undefined
+      },
+      reset() {
+        head.clear()
+        tail.clear()
+        inHead.clear()
+        output = undefined
+        waiting = []
+      },
+    }
   }
 }

@@ -3,85 +3,89 @@ import { SanguineError } from '../../errors.js'
 import { isKey, type Key } from '../../keys.js'
 import type { Accumulator, Aggregate } from '../aggregates.js'
 import { isScalar, reader, tokenOf } from '../fields.js'
-import { GONE, removal, type Entry, type Operator } from './operator.js'
+import { KeyMap } from '../key-map.js'
+import { GONE, type Stage } from './operator.js'
 
-interface Totals {
+interface Group {
   readonly key: Key
   readonly value: unknown
   readonly accumulators: Accumulator[]
   size: number
+  isStale: boolean
 }
 
 /** The key of the one row of `aggregate`. */
 const ONLY_KEY = 0
 
 /** One row for each value of the field, in the order of the values. Without a field, always exactly one. */
-export class Group implements Operator {
-  #groups = new Map<Key, Totals>()
-  #groupOf = new Map<Key, Totals>()
-  #stale = new Set<Totals>()
-  #field: string | undefined
-  #read: ((row: unknown) => unknown) | undefined
-  #aggregates: readonly (readonly [name: string, aggregate: Aggregate])[]
+export function group(field: string | undefined, aggregates: readonly [string, Aggregate][]): Stage {
+  const read = field ? reader(field) : () => ONLY_KEY
 
-  constructor(field: string | undefined, aggregates: readonly (readonly [string, Aggregate])[]) {
-    this.#field = field
-    this.#aggregates = aggregates
-    if (field === undefined) this.#stale.add(this.#create(ONLY_KEY, undefined))
-    else this.#read = reader(field)
-  }
+  return (next, host) => {
+    const groups = new Map<unknown, Group>()
+    const groupOf = new KeyMap<Group>()
+    let stale: Group[] = []
 
-  apply(changes: readonly Entry[]): readonly Entry[] {
-    for (const { key, row } of changes) {
-      const old = this.#groupOf.get(key)
-      if (old) {
-        old.size--
-        for (const accumulator of old.accumulators) accumulator.remove(key)
-        this.#stale.add(old)
+    function groupFor(value: unknown): Group {
+      if (!isScalar(value)) {
+        throw new SanguineError(
+          `groupBy("${field}") met a value that is not a primitive or a Date. Select one to group by first.`,
+        )
       }
-      if (row === GONE) this.#groupOf.delete(key)
-      else {
-        const group = this.#groupFor(row)
-        group.size++
+      // Zero and minus zero are one group, whichever comes first.
+      if (value === 0) value = 0
+      const token = tokenOf(value)
+      const key = isKey(token) ? token : `\0${String(token)}`
+      let group = groups.get(key)
+      if (!group) {
+        const accumulators = aggregates.map(([, { start }]) => start())
+        groups.set(key, (group = { key, value, accumulators, size: 0, isStale: false }))
+      }
+      return group
+    }
+
+    function resize(group: Group, growth: number): void {
+      group.size += growth
+      if (!group.isStale) stale.push(group)
+      group.isStale = true
+    }
+
+    function pass(group: Group): void {
+      const { key, value, accumulators, size } = group
+      group.isStale = false
+      if (field && !size) {
+        groups.delete(key)
+        return next(key, GONE)
+      }
+      const row: Row = field ? { [field]: value } : {}
+      aggregates.forEach(([name], at) => setField(row, name, accumulators[at]!.value(size)))
+      next(key, row, value)
+    }
+
+    return {
+      push(key, row) {
+        const old = groupOf.delete(key)
+        if (old) {
+          resize(old, -1)
+          for (const accumulator of old.accumulators) accumulator.remove(key)
+        }
+        if (row === GONE) return
+        const value = read(row)
+        const group = groups.get(value) ?? groupFor(value)
+        resize(group, 1)
         for (const accumulator of group.accumulators) accumulator.add(key, row)
-        this.#groupOf.set(key, group)
-        this.#stale.add(group)
-      }
+        groupOf.add(key, group)
+      },
+      flush() {
+        if (host.isLoading && !field) resize(groupFor(ONLY_KEY), 0)
+        stale.forEach(pass)
+        stale = []
+      },
+      reset() {
+        groups.clear()
+        groupOf.clear()
+        stale = []
+      },
     }
-    const output = [...this.#stale].map((group) => this.#entryOf(group))
-    this.#stale.clear()
-    return output
-  }
-
-  #groupFor(row: unknown): Totals {
-    const value = this.#read ? this.#read(row) : ONLY_KEY
-    if (!isScalar(value)) {
-      throw new SanguineError(
-        `groupBy("${this.#field}") met a value that is not a primitive or a Date. Select one to group by first.`,
-      )
-    }
-    const token = tokenOf(value)
-    const key = isKey(token) ? token : `\0${String(token)}`
-    // Zero and minus zero are one group, whichever comes first.
-    return this.#groups.get(key) ?? (value === 0 ? this.#create(0, 0) : this.#create(key, value))
-  }
-
-  #create(key: Key, value: unknown): Totals {
-    const group = { key, value, size: 0, accumulators: this.#aggregates.map(([, { start }]) => start()) }
-    this.#groups.set(key, group)
-    return group
-  }
-
-  #entryOf({ key, value, size, accumulators }: Totals): Entry {
-    const row: Row = {}
-    if (this.#field !== undefined) {
-      if (!size) {
-        this.#groups.delete(key)
-        return removal(key)
-      }
-      setField(row, this.#field, value)
-    }
-    this.#aggregates.forEach(([name], at) => setField(row, name, accumulators[at]!.value(size)))
-    return { key, row, order: value }
   }
 }

@@ -1,37 +1,46 @@
 import type { Key } from '../../keys.js'
 
-/** The `row` of an entry that takes its key out of the result. */
-export const GONE = Symbol('gone')
+/** In place of a row: the key holds nothing. */
+export const GONE = Symbol()
 
-/** What one key holds from now on. Entries never change. */
+/** Is told what a key holds from now on. `order` is what the row is sorted by, once a step has given it one. */
+export type Sink = (key: Key, row: unknown, order?: unknown) => void
+
+/** What a sink was told, for those that keep it. */
 export interface Entry {
-  readonly key: Key
-  readonly row: unknown
-  /** What it is sorted by, once a step has given the rows an order. */
-  readonly order: unknown
+  key: Key
+  row: unknown
+  order?: unknown
 }
 
 /** A total order: zero only for entries of one key. */
 export type Compare = (a: Entry, b: Entry) => number
 
 /**
- * One step of a query.
+ * One step of a query. Rows pass through one at a time, so only a step that needs a row keeps it. A round is
+ * some calls of `push`, then one of `flush`, which comes after that of every earlier step.
  *
- * - It starts empty. The first result is a change like any other, which names each row once.
- * - An entry replaces whatever its key held. It may repeat that, or remove a key that held nothing. So no
+ * - The first round is the load. It names each key once, and none as `GONE`.
+ * - Later, a row replaces whatever its key held. It may repeat that, or remove a key that held nothing. So no
  *   step needs another's old rows, or calls the app for them.
- * - Of two entries for one key the later counts, and the earlier is a removal.
- * - When `apply` runs, all that it reads is up to date. It gives the app's functions no row that is half way.
- * - Its work follows the entries that it gets and gives, times a logarithm at most.
- * - After it has thrown, it is not applied again.
+ * - In a round, all that it reads is up to date. It passes on no row that is half way.
+ * - Its work follows the rows that it gets and gives, times a logarithm at most.
+ * - After a throw, it is reset before the next round.
  */
 export interface Operator {
-  /** From the changes of its input to those of its output. With none, it may still have news of a join. */
-  apply(changes: readonly Entry[]): readonly Entry[]
-  /** Lets go of what it watches. What it returns is given to its successor, if the query starts again. */
-  close?(): unknown
+  push: Sink
+  /** Passes on what it has held back, and the news of a join. */
+  flush?(): void
+  /** Lets go of its rows and of what it watches. The next round is a load. */
+  reset?(): void
 }
 
-export function removal(key: Key): Entry {
-  return { key, row: GONE, order: undefined }
+/** What an operator knows of its pipeline. */
+export interface Host {
+  readonly isLoading: boolean
+  /** Asks for a round. */
+  wake(): void
 }
+
+/** Makes an operator that passes its output to `next`. */
+export type Stage = (next: Sink, host: Host) => Operator

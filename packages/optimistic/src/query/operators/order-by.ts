@@ -1,11 +1,9 @@
-import { GONE, type Entry, type Operator } from './operator.js'
+import type { Key } from '../../keys.js'
+import { GONE, type Stage } from './operator.js'
 
-/** Notes on each entry what it is sorted by. Only a cut and the result put rows in order. */
-export function orderBy(orderOf: (entry: Entry) => unknown): Operator {
-  return {
-    apply: (changes) =>
-      changes.map((entry) =>
-        entry.row === GONE ? entry : { key: entry.key, row: entry.row, order: orderOf(entry) },
-      ),
-  }
+/** Says what each row is sorted by. Only a cut and the result put rows in order. */
+export function orderBy(orderOf: (key: Key, row: unknown, order: unknown) => unknown): Stage {
+  return (next) => ({
+    push: (key, row, order) => next(key, row, row === GONE ? order : orderOf(key, row, order)),
+  })
 }

@@ -1,113 +1,99 @@
 import type { Key } from '../../keys.js'
-import type { Tap } from '../equality-index.js'
 import { reader, withField } from '../fields.js'
-import type { Pipeline } from '../pipeline.js'
+import { KeyMap } from '../key-map.js'
 import type { Relation } from '../relation.js'
-import { GONE, type Entry, type Operator } from './operator.js'
+import { GONE, type Entry, type Stage } from './operator.js'
 
 /** One value of the foreign key, and the rows that have it. */
-interface Reference extends Tap {
+interface Reference {
   readonly key: Key
   /** Differs from `key` once a temporary key has become real. */
   resolved: Key
+  /** What its rows were joined to when the last round ended. */
   target: unknown
   readonly links: Link[]
+  readonly tap: () => void
 }
 
-interface Link {
-  readonly entry: Entry
+interface Link extends Entry {
   readonly reference: Reference
   /** Its place among the reference's links. */
   at: number
 }
 
 /** Adds to each row the one that it refers to. It watches only the keys that are referred to. */
-export class WithOne implements Operator {
-  #references = new Map<Key, Reference>()
-  #links = new Map<Key, Link>()
-  #stale = new Set<Reference>()
-  #name: string
-  #target: Relation
-  #read: (row: unknown) => unknown
-  #pipeline: Pipeline
+export function withOne(name: string, targets: Relation, field: string): Stage {
+  const read = reader(field)
+  const { keyTaps } = targets
 
-  constructor(pipeline: Pipeline, name: string, target: Relation, field: string) {
-    this.#pipeline = pipeline
-    this.#name = name
-    this.#target = target
-    this.#read = reader(field)
+  function unwatch({ key, resolved, tap }: Reference): void {
+    keyTaps.delete(key, tap)
+    keyTaps.delete(resolved, tap)
   }
 
-  apply(changes: readonly Entry[]): readonly Entry[] {
-    // First the old rows go, so that none of them is joined to a new target.
-    if (this.#links.size) for (const { key } of changes) this.#unlink(key)
-    const output: Entry[] = []
-    for (const reference of this.#stale) {
-      if (!this.#lookUp(reference)) continue
-      for (const { entry } of reference.links) output.push(this.#join(entry, reference))
+  /** Finds the target, and watches it. */
+  function lookUp(reference: Reference): unknown {
+    const { key, tap } = reference
+    unwatch(reference)
+    keyTaps.add(key, tap)
+    keyTaps.add((reference.resolved = targets.resolve(key)), tap)
+    const row = targets.rowOf(reference.resolved)
+    return row === GONE ? undefined : row
+  }
+
+  return (next, host) => {
+    const references = new Map<Key, Reference>()
+    const linkOf = new KeyMap<Link>()
+    const stale = new Set<Reference>()
+
+    function refer(key: Key): Reference {
+      const tap = (): void => {
+        stale.add(reference)
+        host.wake()
+      }
+      const reference: Reference = { key, resolved: key, target: undefined, links: [], tap }
+      reference.target = lookUp(reference)
+      references.set(key, reference)
+      return reference
     }
-    this.#stale.clear()
-    for (const entry of changes)
-      output.push(entry.row === GONE ? entry : this.#join(entry, this.#link(entry)))
-    return output
-  }
 
-  close(): void {
-    for (const reference of this.#references.values()) this.#unwatch(reference)
-  }
-
-  #join({ key, row, order }: Entry, { target }: Reference): Entry {
-    return { key, row: withField(row, this.#name, target), order }
-  }
-
-  #link(entry: Entry): Reference {
-    const key = this.#read(entry.row) as Key
-    const reference = this.#references.get(key) ?? this.#refer(key)
-    const link = { entry, reference, at: reference.links.length }
-    reference.links.push(link)
-    this.#links.set(entry.key, link)
-    return reference
-  }
-
-  #unlink(key: Key): void {
-    const link = this.#links.get(key)
-    if (!link) return
-    const { reference, at } = link
-    this.#links.delete(key)
-    const last = reference.links.pop()!
-    if (last !== link) reference.links[(last.at = at)] = last
-    if (reference.links.length) return
-    this.#references.delete(reference.key)
-    this.#stale.delete(reference)
-    this.#unwatch(reference)
-  }
-
-  #refer(key: Key): Reference {
-    const push = (): void => {
-      this.#stale.add(reference)
-      this.#pipeline.wake()
+    function unlink({ reference, at }: Link): void {
+      const { links } = reference
+      const last = links.pop()!
+      if (at < links.length) links[(last.at = at)] = last
+      if (links.length) return
+      references.delete(reference.key)
+      stale.delete(reference)
+      unwatch(reference)
     }
-    const reference: Reference = { key, resolved: key, target: undefined, links: [], push }
-    this.#references.set(key, reference)
-    this.#target.keyTaps.add(key, reference)
-    this.#lookUp(reference)
-    return reference
-  }
 
-  /** Says whether the target is another than before. */
-  #lookUp(reference: Reference): boolean {
-    const { key, target: old } = reference
-    const { keyTaps } = this.#target
-    if (reference.resolved !== key) keyTaps.delete(reference.resolved, reference)
-    reference.resolved = this.#target.resolve(key)
-    keyTaps.add(reference.resolved, reference)
-    const row = this.#target.rowOf(reference.resolved)
-    reference.target = row === GONE ? undefined : row
-    return reference.target !== old
-  }
-
-  #unwatch(reference: Reference): void {
-    this.#target.keyTaps.delete(reference.key, reference)
-    this.#target.keyTaps.delete(reference.resolved, reference)
+    return {
+      push(key, row, order) {
+        const old = linkOf.delete(key)
+        if (old) unlink(old)
+        if (row === GONE) return next(key, row)
+        const foreignKey = read(row) as Key
+        const reference = references.get(foreignKey) ?? refer(foreignKey)
+        const link = { key, row, order, reference, at: reference.links.length }
+        reference.links.push(link)
+        linkOf.add(key, link)
+        next(key, withField(row, name, stale.has(reference) ? lookUp(reference) : reference.target), order)
+      },
+      flush() {
+        for (const reference of stale) {
+          stale.delete(reference)
+          const target = lookUp(reference)
+          if (target === reference.target) continue
+          reference.target = target
+          for (const { key, row, order } of reference.links) next(key, withField(row, name, target), order)
+        }
+      },
+      reset() {
+        references.forEach(unwatch)
+        references.clear()
+        linkOf.clear()
+        stale.clear()
+      },
+    }
   }
 }
