@@ -61,6 +61,10 @@ export class Runtime implements Context {
     this.#start(checked(options))
   }
 
+  get engine(): Engine {
+    return this.#engine
+  }
+
   get settleMs(): number {
     return this.options.settleMs ?? DEFAULT_SETTLE_MS
   }

@@ -45,6 +45,8 @@ export class Entry implements LayerOwner {
   joiners: Entry[] | undefined
   /** What `retry()` made of it. */
   successor: Entry | undefined
+  /** Why this tab's last attempt failed, for the devtools. */
+  declare lastError: unknown
 
   #serial: number
 

@@ -177,6 +177,7 @@ export class Sender {
   #refused(entry: Entry, sent: TransactionRecord, error: unknown): void {
     const { context, outbox, ledger } = this.#engine
     const { platform } = context
+    entry.lastError = error
     const serverErrors = (sent.serverErrors ?? 0) + +isServerError(error)
     const notes = { serverErrors, uncertain: sent.uncertain || isOutcomeUnknown(error) }
     const retries = this.#askApp(error, sent.attempts) ?? isRetriable(error, serverErrors)
