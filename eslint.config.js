@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs'
 import js from '@eslint/js'
 import reactHooks from 'eslint-plugin-react-hooks'
 import { defineConfig, globalIgnores } from 'eslint/config'
@@ -6,8 +7,20 @@ import ts from 'typescript-eslint'
 const tests = ['**/test/**', '**/*.test.*', '**/*.test-d.*']
 
 /** The core's folders, top down. Each may import from its own level and those below. */
-const LAYERS = [['client'], ['collection', 'transactions'], ['storage', 'drafts']]
+const LAYERS = [
+  ['testing'],
+  ['inspect'],
+  ['query'],
+  ['client'],
+  ['collection', 'transactions'],
+  ['storage', 'drafts'],
+]
 const CORE = 'packages/optimistic/src'
+
+for (const entry of readdirSync(new URL(CORE, import.meta.url), { withFileTypes: true })) {
+  if (entry.isDirectory() && !LAYERS.flat().includes(entry.name))
+    throw new Error(`Give ${CORE}/${entry.name} a place in LAYERS, in eslint.config.js.`)
+}
 
 /**
  * Forbids `files` to import code from the folders `above`, or from the entry. Types may come from anywhere:

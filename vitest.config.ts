@@ -50,7 +50,9 @@ export default defineConfig({
           typecheck: {
             enabled: true,
             only: true,
-            ignoreSourceErrors: true,
+            // The types as apps on TypeScript 5 infer them. `npm run typecheck` does the same files with 7.
+            checker: fileURLToPath(new URL('node_modules/typescript/bin/tsc', import.meta.url)),
+            tsconfig: 'test/tsconfig.types.json',
             include: ['packages/*/{src,test}/**/*.test-d.ts'],
           },
         },
