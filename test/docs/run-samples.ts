@@ -5,7 +5,7 @@ import { readPage } from './page.js'
 import { samplesOf } from './samples.js'
 
 /** Runs the samples of a page, from the top, and returns what they export. */
-export async function runSamples<Exports>(page: string): Promise<Exports> {
+export async function runSamples(page: string): Promise<Record<string, any>> {
   // Inside the repository, where their imports resolve.
   mkdirSync(join(root, '.scratch'), { recursive: true })
   const folder = mkdtempSync(join(root, '.scratch/samples-'))
@@ -17,7 +17,7 @@ export async function runSamples<Exports>(page: string): Promise<Exports> {
     }
     const exports = {}
     for (const { file } of samples) Object.assign(exports, await import(join(folder, file)))
-    return exports as Exports
+    return exports
   } finally {
     rmSync(folder, { recursive: true })
   }

@@ -1,6 +1,4 @@
 // @vitest-environment jsdom
-import { readdirSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { getDefaultClient } from '@sanguine/optimistic'
 import { query } from '@sanguine/optimistic/query'
 import { MutationObserver } from '@tanstack/query-core'
@@ -8,25 +6,22 @@ import { autorun, computed, configure } from 'mobx'
 import { act } from 'react'
 import { createRoot } from 'react-dom/client'
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
-import { archive, LoadMore } from './docs/archive.js'
-import { saveTodo } from './docs/by-hand.js'
-import { TaskStore } from './docs/state-tree.js'
-import { finishAll, openCount, tasks } from './docs/tasks.js'
-import { toObservable } from './docs/to-observable.js'
-import { queryClient, todos, todosQuery, toggle, type Todo } from './docs/todos.js'
-import { advance, KEY, outage, setup, sleep, texts } from './kit.js'
+import { runSamples } from '../../../test/docs/run-samples.js'
+import { advance, KEY, outage, setup, sleep, texts, type Todo } from './kit.js'
 
-const read = (...path: string[]) => readFileSync(join(import.meta.dirname, ...path), 'utf8')
-
-test.each(['../README.md', '../../../docs/tanstack-query.md', '../../../docs/moving-over.md'])(
-  'each example in %s is code that is compiled and run here',
-  (page) => {
-    const sources = readdirSync(join(import.meta.dirname, 'docs')).map((name) => read('docs', name))
-    const examples = [...read(page).matchAll(/^```tsx?\r?\n(.*?)^```/gms)].map(([, code]) => code!)
-    expect(examples).not.toEqual([])
-    expect(examples.filter((code) => !sources.some((source) => source.includes(code)))).toEqual([])
-  },
-)
+const {
+  queryClient,
+  todosQuery,
+  saveTodo,
+  todos,
+  toggle,
+  TaskStore,
+  tasks,
+  finishAll,
+  openCount,
+  toObservable,
+} = await runSamples('docs/moving-over.md')
+const { archive, LoadMore } = await runSamples('docs/tanstack-query.md')
 
 describe('the examples', () => {
   let rows: Todo[]
@@ -58,7 +53,9 @@ describe('the examples', () => {
   test('by hand, one refusal takes away a later write too', async () => {
     queryClient.setQueryData(todosQuery.queryKey, structuredClone(rows))
     for (const row of rows) {
-      new MutationObserver(queryClient, saveTodo).mutate({ ...row, done: true }).catch(() => {})
+      new MutationObserver<unknown, Error, Todo>(queryClient, saveTodo)
+        .mutate({ ...row, done: true })
+        .catch(() => {})
       await advance(30)
     }
     expect(doneOf(queryClient.getQueryData(todosQuery.queryKey)!)).toEqual([true, true])
