@@ -4,8 +4,10 @@ import { COMPARISON_PARTS, runComparison } from './comparison/run.js'
 import { runElectric } from './electric/run.js'
 import { runNormalizer } from './normalizer/run.js'
 import { readSettings, type Settings } from './settings.js'
+import { runTracker } from './tracker/run.js'
 
 const OTHER_PARTS: Record<string, (settings: Settings) => Promise<void>> = {
+  tracker: runTracker,
   electric: runElectric,
   normalizer: runNormalizer,
 }

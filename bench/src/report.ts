@@ -6,6 +6,11 @@ export function median(samples: number[]): number {
   return (sorted[Math.floor(middle)]! + sorted[Math.ceil(middle)]!) / 2
 }
 
+/** By nearest rank. `share` is from 0 to 1. */
+export function percentile(samples: number[], share: number): number {
+  return samples.toSorted((a, b) => a - b)[Math.ceil(share * samples.length) - 1]!
+}
+
 /** Three significant digits, but no whole number is rounded. */
 export function figure(value: number): string {
   return value.toLocaleString(

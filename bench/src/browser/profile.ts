@@ -1,14 +1,15 @@
 import { once } from 'node:events'
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
+import { mkdtemp, readFile, rm } from 'node:fs/promises'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { chromium, type BrowserContext, type Page } from 'playwright-core'
+import { chromium, type BrowserContext } from 'playwright-core'
 import { chromiumArgs, findChromium } from '../../../scripts/chromium.js'
-import { bundle, OUTPUT } from '../bundle.js'
+import { bundle } from '../bundle.js'
 import type { Settings } from '../settings.js'
 import type * as steps from './page.js'
+import { startProfiler } from './profiler.js'
 
 type Steps = typeof steps
 
@@ -67,15 +68,5 @@ export async function withProfile<T>(settings: Settings, use: (profile: Profile)
     await context?.close()
     server.close()
     await rm(folder, { recursive: true, maxRetries: 5 })
-  }
-}
-
-async function startProfiler(page: Page, name: string): Promise<() => Promise<void>> {
-  const devtools = await page.context().newCDPSession(page)
-  await devtools.send('Profiler.enable')
-  await devtools.send('Profiler.start')
-  return async () => {
-    const { profile } = await devtools.send('Profiler.stop')
-    await writeFile(join(OUTPUT, `${name}.cpuprofile`), JSON.stringify(profile))
   }
 }

@@ -15,9 +15,16 @@ export function planRound(parts: string[], size: number, { engines, only }: Sett
 
   for (const scenario of ['top', 'join', 'groups'] as const) {
     if (!parts.includes('query') || !isWanted(`${scenario}-first`, `${scenario}-change`)) continue
-    for (const { engine, name: setup, scenarios } of SETUPS)
-      if (engines.includes(engine) && scenarios.includes(scenario))
-        jobs.push({ part: 'query', engine, setup, scenarios: [scenario], size })
+    for (const [name, { engine, scenarios }] of Object.entries(SETUPS)) {
+      if (!engines.includes(engine) || !scenarios.some((one) => one === scenario)) continue
+      jobs.push({
+        part: 'query',
+        engine,
+        setup: name === engine ? undefined : name,
+        scenarios: [scenario],
+        size,
+      })
+    }
   }
   return jobs
 }

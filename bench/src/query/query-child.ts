@@ -4,10 +4,20 @@ import { check } from '../check.js'
 import { readJob, tell } from '../comparison/job.js'
 import { makeIssue, scatteredId, type Issue } from '../issues.js'
 import { repeat } from '../repeat.js'
-import type { Row, Scenario } from './engine.js'
-import { SETUPS } from './setups.js'
+import type { CreateEngine, Row, Scenario } from './engine.js'
+import { sanguine } from './sanguine.js'
+import type { Setup } from './setups.js'
+import { tanstack } from './tanstack.js'
+import { tinybaseIndexes, tinybaseQueries } from './tinybase.js'
 
 const PROJECTS = 100
+const CREATE: Record<Setup, CreateEngine> = {
+  sanguine,
+  BTreeIndex: tanstack('btree'),
+  BasicIndex: tanstack('basic'),
+  Queries: tinybaseQueries,
+  Indexes: tinybaseIndexes,
+}
 
 const job = readJob()
 const scenario = job.scenarios[0] as Scenario
@@ -51,8 +61,7 @@ function touched(step: number): Issue {
 }
 
 tell({ step: 'load' })
-const { create } = SETUPS.find(({ engine, name }) => engine === job.engine && name === job.setup)!
-const engine = await create([...issues], projects)
+const engine = await CREATE[(job.setup ?? job.engine) as Setup]([...issues], projects)
 let heard = 0
 
 tell({ step: `${scenario}-first` })

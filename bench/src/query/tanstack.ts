@@ -18,7 +18,6 @@ interface Live {
 const INDEXES = {
   btree: { autoIndex: 'eager', defaultIndexType: BTreeIndex },
   basic: { autoIndex: 'eager', defaultIndexType: BasicIndex },
-  none: {},
 } as const
 
 /** Its indexes are built with the first result, as Sanguine's are. */
@@ -63,7 +62,8 @@ export function tanstack(index: keyof typeof INDEXES): CreateEngine {
         createLiveQueryCollection((q) =>
           q
             .from({ issue: issues })
-            .leftJoin({ project: projects }, ({ issue, project }) => eq(issue.projectId, project.id))
+            // Every issue has a project, so this gives the rows of a left join, and gives them sooner.
+            .innerJoin({ project: projects }, ({ issue, project }) => eq(issue.projectId, project.id))
             .select(({ issue, project }) => ({
               id: issue.id,
               updatedAt: issue.updatedAt,

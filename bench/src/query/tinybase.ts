@@ -11,7 +11,7 @@ function engine(issues: Issue[], projects: Project[], open: (store: Store) => En
   return { open: open(store), receive: (row) => void store.setPartialRow('issues', String(row.id), row) }
 }
 
-/** Its query language. */
+/** Its query language. It can count by group too, but its indexes do that faster. */
 export const tinybaseQueries: CreateEngine = async (issues, projects) =>
   engine(issues, projects, (store) => async (scenario, listener) => {
     const queries = createQueries(store)
@@ -32,16 +32,11 @@ export const tinybaseQueries: CreateEngine = async (issues, projects) =>
         )
     }
 
-    queries.setQueryDefinition('result', 'issues', ({ select, join, group }) => {
+    queries.setQueryDefinition('result', 'issues', ({ select, join }) => {
       select('id')
-      if (scenario === 'join') {
-        select('updatedAt')
-        select('projects', 'name')
-        join('projects', (getCell) => String(getCell('projectId')))
-      } else {
-        select('projectId')
-        group('id', 'count').as('size')
-      }
+      select('updatedAt')
+      select('projects', 'name')
+      join('projects', (getCell) => String(getCell('projectId')))
     })
     queries.addResultTableListener('result', listener)
     return () => queries.getResultRowIds('result').map((id) => queries.getResultRow('result', id))

@@ -18,9 +18,12 @@ export const tinybase: CreateTable = () => {
 
   return {
     load(rows) {
-      store.transaction(() => rows.forEach((row) => store.setRow('issues', String(row.id), row)))
+      const table: Record<string, Issue> = {}
+      for (const row of rows) table[row.id] = row
+      store.setTable('issues', table)
     },
     get: (id) => store.getRow('issues', String(id)) as Issue,
+    // Faster than `getTable`.
     all: () => store.getRowIds('issues').map((id) => store.getRow('issues', id) as Issue),
     heard: () => heard,
     update,
