@@ -10,6 +10,7 @@ const tests = ['**/test/**', '**/*.test.*', '**/*.test-d.*']
 const LAYERS = [
   ['testing'],
   ['inspect'],
+  ['hydration'],
   ['query'],
   ['client'],
   ['collection', 'transactions'],
