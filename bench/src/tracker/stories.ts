@@ -28,12 +28,13 @@ const STATUS_CHANGES = 40
 const BACKLOG = 500
 const NEXT_STATUS = ['s', 'ArrowDown'] as const
 
-const rowLinks = (page: Page) => page.locator('[data-row] a')
 const offlineSwitch = (page: Page) => page.getByRole('switch', { name: 'Go offline' })
 
 async function focusFirstRow(page: Page, view: 'List' | 'Board'): Promise<void> {
   await page.locator(`.views [aria-label=${view}]`).click()
-  await rowLinks(page).first().focus()
+  // The old view's rows stay until the new one has rendered.
+  const list = view === 'Board' ? '.board' : '[aria-label=Issues]'
+  await page.locator(`${list} [data-row] a`).first().focus()
 }
 
 function checkStatuses(mutations: Mutation[], count: number): void {
