@@ -47,7 +47,7 @@ export class Follower implements Reader {
 
   async start(): Promise<void> {
     const { signal, cursor, collection } = this.#params
-    const { signal: own, offset = '-1', handle } = this.#options
+    const { signal: own, offset = START.offset, handle } = this.#options
     const cancel = (): void => (collection.status === 'loading' ? this.fail(own?.reason) : this.#stop())
     if (own?.aborted) return cancel()
     own?.addEventListener('abort', cancel, { signal: this.#life.signal })

@@ -27,7 +27,7 @@ export class Txids {
   }
 
   add(txid: number): void {
-    this.#echoed.add(txid % 2 ** 32)
+    this.#echoed.add(txid % Number(EPOCH))
   }
 
   has(txid: bigint): boolean {

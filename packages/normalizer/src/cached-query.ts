@@ -1,11 +1,12 @@
-import { isDeleted, isUnsettled, rowOf, type Entity, type Holder } from './entities.js'
+import { isDeleted, isUnsettled, rowOf, type Entity, type Holder } from './entity.js'
 import { extract, type Facts } from './extract.js'
 import type { Graph } from './graph.js'
-import { applyJoin, isPages, isPending, withoutPending, type Join } from './lists.js'
+import { applyJoin, isPages, isPending, type Join } from './lists.js'
 import { subtract } from './merge.js'
 import { News } from './news.js'
 import { render } from './render.js'
 import { isContainer, isEmpty, type Container, type Row } from './values.js'
+import { withoutPending } from './without-pending.js'
 
 /** One entry of a query cache. */
 export interface CacheEntry {
@@ -84,8 +85,8 @@ export class CachedQuery implements Holder {
         changes.set(entity, row ? (withoutPending(changed, row, [], entities) as Row) : fields)
       }
       const before = this.#withJoins(this.#takeSettledJoins(facts))
-      const guests = this.#joins.flatMap(({ references }) => references)
-      const response = withoutPending(data, before, guests, entities)
+      const added = this.#joins.flatMap(({ references }) => references)
+      const response = withoutPending(data, before, added, entities)
       if (fetched !== undefined) return this.#land(data, response, fetched)
       // The first data of an entry is hydrated or initial, and no newer than a fetch.
       if (this.#response === undefined) graph.receive(changes)

@@ -1,5 +1,5 @@
 import { SanguineError } from '@sanguine/optimistic'
-import { current, type Entity } from './entities.js'
+import { current, type Entity } from './entity.js'
 import { extract, type Extraction } from './extract.js'
 import type { Graph } from './graph.js'
 import { checkLists, type Join, type ListTarget } from './lists.js'
@@ -13,13 +13,13 @@ export interface ChangeOptions {
 }
 
 /** The arguments of `write` or `optimistic`, checked and taken apart. */
-export interface Change extends Extraction {
+export interface ParsedChange extends Extraction {
   lists: readonly ListTarget[]
   removed: Entity[]
 }
 
 /** Call it inside a batch. */
-export function readChange(graph: Graph, data: unknown, options: ChangeOptions | undefined): Change {
+export function readChange(graph: Graph, data: unknown, options: ChangeOptions | undefined): ParsedChange {
   const { entities, collector } = graph
   const { lists: given, remove = [] } = options ?? {}
   const lists = checkLists(given)

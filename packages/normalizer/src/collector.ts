@@ -1,4 +1,5 @@
-import { rowOf, type Entities, type Entity } from './entities.js'
+import type { Entities } from './entities.js'
+import { rowOf, type Entity } from './entity.js'
 import type { Unsettled } from './unsettled.js'
 import { walk } from './values.js'
 

@@ -1,4 +1,5 @@
-import { current, type Entities, type Entity } from './entities.js'
+import type { Entities } from './entities.js'
+import { current, type Entity } from './entity.js'
 import { merge } from './merge.js'
 import { isContainer, setField, type Container, type Row } from './values.js'
 

@@ -1,4 +1,4 @@
 export type { ChangeOptions } from './change.js'
-export type { OptimisticChange } from './guesses.js'
 export type { ListTarget } from './lists.js'
 export { createNormalizer, type Normalizer, type NormalizerOptions } from './normalizer.js'
+export type { OptimisticChange } from './open-changes.js'

@@ -1,6 +1,6 @@
 import { SanguineError } from '@sanguine/optimistic'
-import { current, isDeleted, isUnsettled, type Entities, type Entity } from './entities.js'
-import { getField, isContainer, isPlain, setField, type Row } from './values.js'
+import type { Entities } from './entities.js'
+import { getField, isPlain, type Row } from './values.js'
 
 /** Names a list in a cached query. */
 export interface ListTarget {
@@ -41,11 +41,6 @@ export function checkLists(lists: unknown = []): readonly ListTarget[] {
   )
 }
 
-function entityIn(item: unknown, entities: Entities): Entity | undefined {
-  const entity = entities.find(item)
-  return entity && current(entity)
-}
-
 function pathTo(data: unknown, { queryKey, path }: ListTarget, entities: Entities): readonly string[] {
   const arrays = isPlain(data) ? Object.keys(data).filter((field) => Array.isArray(data[field])) : []
   const fields = path ?? (arrays.length === 1 ? arrays : [])
@@ -74,11 +69,11 @@ export function applyJoin(data: unknown, { target, references }: Join, entities:
   const pages = isPages(data) ? data.pages : [data]
   const paths = pages.map((page) => pathTo(page, target, entities))
   const lists = pages.map((page, index) => paths[index]!.reduce(getField, page) as unknown[])
-  const present = new Set(lists.flat().map((item) => entityIn(item, entities)))
+  const present = new Set(lists.flat().map((item) => entities.findCurrent(item)))
   present.delete(undefined)
   const added = references
     .map((each) => entities.latest(each))
-    .filter((reference) => !present.has(entityIn(reference, entities)))
+    .filter((reference) => !present.has(entities.findCurrent(reference)))
   if (!added.length || !pages.length) return data
 
   const isAtStart = target.position === 'start'
@@ -86,50 +81,4 @@ export function applyJoin(data: unknown, { target, references }: Join, entities:
   const list = isAtStart ? [...added, ...lists[at]!] : [...lists[at]!, ...added]
   const page = replaceAt(pages[at], paths[at]!, list)
   return isPages(data) ? { ...data, pages: pages.with(at, page) } : page
-}
-
-/**
- * An app that edits cached data sees its lists with the pending writes in them. This takes those writes out
- * again, so that they can still be rolled back: what they hide returns behind its old neighbour, and the
- * `guests` that they added go.
- */
-export function withoutPending(edited: unknown, before: unknown, guests: Row[], entities: Entities): unknown {
-  const joined = new Set(guests.map((guest) => entityIn(guest, entities)))
-  joined.delete(undefined)
-  const visited = new Set<unknown>()
-
-  function visit(value: unknown, old: unknown): unknown {
-    if (!isContainer(value) || !isContainer(old) || visited.has(value) || entities.locate(value)) return value
-    visited.add(value)
-    let result = value
-    for (const [field, item] of Object.entries(value)) {
-      const next = visit(item, getField(old, field))
-      if (Object.is(next, item)) continue
-      if (result === value) result = Array.isArray(value) ? [...value] : { ...value }
-      setField(result, field, next)
-    }
-    return Array.isArray(result) && Array.isArray(old) ? visitList(result, old) : result
-  }
-
-  function visitList(list: unknown[], old: unknown[]): unknown[] {
-    const had = old.map((item) => entityIn(item, entities))
-    const has = new Set(list.map((item) => entityIn(item, entities)))
-    const hiddenBehind = new Map<Entity | undefined, unknown[]>()
-    let neighbour: Entity | undefined
-    had.forEach((entity, index) => {
-      if (entity && has.has(entity)) neighbour = entity
-      else if (entity && isDeleted(entity) && isUnsettled(entity)) {
-        hiddenBehind.set(neighbour, [...(hiddenBehind.get(neighbour) ?? []), old[index]])
-      }
-    })
-    const result = [...(hiddenBehind.get(undefined) ?? [])]
-    for (const item of list) {
-      const entity = entityIn(item, entities)
-      if (!joined.has(entity) || had.includes(entity)) result.push(item)
-      if (entity) result.push(...(hiddenBehind.get(entity) ?? []))
-    }
-    return result.length === list.length && !hiddenBehind.size ? list : result
-  }
-
-  return visit(edited, before)
 }

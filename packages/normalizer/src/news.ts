@@ -1,5 +1,6 @@
 import type { Key } from '@sanguine/optimistic'
-import type { Entities, Entity, Kind } from './entities.js'
+import type { Entities } from './entities.js'
+import type { Entity, Kind } from './entity.js'
 import type { Facts } from './extract.js'
 import { merge } from './merge.js'
 import type { Row } from './values.js'

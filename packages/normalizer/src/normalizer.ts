@@ -1,8 +1,9 @@
 import { SanguineError, type Collection, type Key } from '@sanguine/optimistic'
 import { joinLists, readChange, type ChangeOptions } from './change.js'
-import { current, Entities, rowOf, type Identify } from './entities.js'
+import { Entities, type Identify } from './entities.js'
+import { current, rowOf } from './entity.js'
 import { Graph } from './graph.js'
-import { Guesses, type OptimisticChange } from './guesses.js'
+import { OpenChanges, type OptimisticChange } from './open-changes.js'
 import { render } from './render.js'
 import type { Row } from './values.js'
 
@@ -78,7 +79,7 @@ export function createNormalizer<C extends Record<string, AnyCollection>>(
 ): Normalizer<C> {
   const graph = createGraph(options)
   const { entities } = graph
-  const guesses = new Guesses(graph)
+  const openChanges = new OpenChanges(graph)
   const resolved = new WeakMap<Row, unknown>()
 
   function get(type: string, key: Key): unknown {
@@ -103,7 +104,7 @@ export function createNormalizer<C extends Record<string, AnyCollection>>(
         joinLists(graph, lists, roots)
       }),
     get: get as Normalizer<C>['get'],
-    optimistic: (data, changeOptions) => guesses.add(data, changeOptions),
+    optimistic: (data, changeOptions) => openChanges.add(data, changeOptions),
   }
   graphs.set(normalizer, graph)
   return normalizer

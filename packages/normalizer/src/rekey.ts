@@ -1,5 +1,6 @@
 import { isTempId } from '@sanguine/optimistic'
-import { current, type Entities, type Entity } from './entities.js'
+import type { Entities } from './entities.js'
+import { current, type Entity } from './entity.js'
 import type { Facts } from './extract.js'
 import { isContainer, setField, type Row } from './values.js'
 
@@ -23,8 +24,8 @@ export function rekey(facts: Facts, settled: Entity[], isRolledBack: boolean, en
   function visit(value: unknown): unknown {
     if (made.has(value)) return made.get(value)
     if (!isContainer(value)) return value
-    const entity = entities.find(value)
-    if (entity) return current(entity).reference
+    const entity = entities.findCurrent(value)
+    if (entity) return entity.reference
     const copy = Array.isArray(value) ? [] : {}
     made.set(value, copy)
     if (!Array.isArray(value)) return copyFields(value, copy)

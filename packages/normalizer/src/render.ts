@@ -1,4 +1,5 @@
-import { current, isDeleted, rowOf, type Entities, type Entity } from './entities.js'
+import type { Entities } from './entities.js'
+import { current, isDeleted, rowOf, type Entity } from './entity.js'
 import { getField, isContainer, isEmpty, isPlain, isSameLeaf, setField } from './values.js'
 import type { Container, Row } from './values.js'
 

@@ -1,4 +1,4 @@
-import { isUnsettled, rowOf, type Entity } from './entities.js'
+import { isUnsettled, rowOf, type Entity } from './entity.js'
 import type { Row } from './values.js'
 
 /** What lies under the pending writes of one entity. */

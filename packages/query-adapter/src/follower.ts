@@ -1,12 +1,12 @@
 import type { AwaitSyncContext, Collection, SyncParams } from '@sanguine/optimistic'
 import type { Query, QueryCacheNotifyEvent } from '@tanstack/query-core'
-import { confirmedRows } from './confirmed.js'
 import { Mirror } from './mirror.js'
 import { mountWhileInUse } from './mounting.js'
 import { isWriting, onRefusal } from './outbox.js'
+import { confirmedRows } from './outcomes.js'
 import type { QueryHandle } from './query-handle.js'
 import { Refetcher } from './refetcher.js'
-import type { Row, Shape } from './rows.js'
+import type { Row, Layout } from './rows.js'
 
 /** An accepted transaction whose values stay on top until the source has them. */
 interface Wait {
@@ -42,9 +42,9 @@ export class Follower {
   #isUpdating = false
   #isDirty = false
 
-  constructor(handle: QueryHandle, shape: Shape, collection: Collection<Row>) {
+  constructor(handle: QueryHandle, layout: Layout, collection: Collection<Row>) {
     this.#handle = handle
-    this.#mirror = new Mirror(handle, shape, collection)
+    this.#mirror = new Mirror(handle, layout, collection)
     this.#refetcher = new Refetcher({
       isNeeded: () => !!this.#run && this.#needsFetch,
       isWriting: () => isWriting(collection),

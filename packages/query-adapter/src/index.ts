@@ -1,2 +1,3 @@
+export type { QuerySync } from './adapter.js'
 export { createInfiniteQuerySync, infiniteQueryOf, type InfiniteQuerySync } from './infinite-query-sync.js'
-export { createQuerySync, queryOf, type QuerySync } from './query-sync.js'
+export { createQuerySync, queryOf } from './query-sync.js'

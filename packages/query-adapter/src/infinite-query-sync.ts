@@ -9,10 +9,10 @@ import {
   type QueryKey,
   type QueryObserver,
 } from '@tanstack/query-core'
+import { adapterWith, createAdapter, type QuerySync } from './adapter.js'
 import { Pager } from './pager.js'
 import { QueryHandle } from './query-handle.js'
-import { adapterWith, createAdapter, type QuerySync } from './query-sync.js'
-import { kindOf, type Shape } from './rows.js'
+import { kindOf, type Layout } from './rows.js'
 
 /** A sync adapter on a TanStack infinite query, with that query's controls. */
 export interface InfiniteQuerySync<T> extends QuerySync<T> {
@@ -66,7 +66,7 @@ export function createInfiniteQuerySync<
     }
   }
   const pager = new Pager(handle)
-  const adapter = createAdapter<T>(handle, pagedShape(pager, options.rows as (page: unknown) => unknown))
+  const adapter = createAdapter<T>(handle, pagedLayout(pager, options.rows as (page: unknown) => unknown))
   return {
     ...adapter,
     get isFetching() {
@@ -106,7 +106,7 @@ function observe(queryClient: QueryClient, options: object): QueryObserver {
   return new InfiniteQueryObserver(queryClient, options as InfiniteQueryObserverOptions) as QueryObserver
 }
 
-function pagedShape(pager: Pager, rows: (page: unknown) => unknown): Shape {
+function pagedLayout(pager: Pager, rows: (page: unknown) => unknown): Layout {
   const paramsOf = (data: unknown): unknown[] => [
     pager.paramOf('backward', data),
     pager.paramOf('forward', data),

@@ -1,15 +1,16 @@
 import type { AwaitSyncContext, Collection, Key, SyncParams } from '@sanguine/optimistic'
 import type { Query } from '@tanstack/query-core'
-import { addCorrections, correct, outcomesOf, type Corrections } from './confirmed.js'
+import { addCorrections, correct, type Corrections } from './corrections.js'
+import { outcomesOf } from './outcomes.js'
 import { patchData } from './patch-data.js'
 import { publish } from './publish.js'
 import type { QueryHandle } from './query-handle.js'
-import { readRows, type Reading, type Row, type Shape } from './rows.js'
+import { readRows, type Reading, type Row, type Layout } from './rows.js'
 
 /** Keeps a collection's source equal to a query's data, plus the confirmed writes that the data may lack. */
 export class Mirror {
   #handle: QueryHandle
-  #shape: Shape
+  #layout: Layout
   #collection: Collection<Row>
   #corrections: Corrections = new Map()
   /** The `dataUpdatedAt` of the data that the corrections were last made to. */
@@ -19,9 +20,9 @@ export class Mirror {
   /** The last commit. */
   #shown: { rows: Map<Key, Row>; reading: Reading } | undefined
 
-  constructor(handle: QueryHandle, shape: Shape, collection: Collection<Row>) {
+  constructor(handle: QueryHandle, layout: Layout, collection: Collection<Row>) {
     this.#handle = handle
-    this.#shape = shape
+    this.#layout = layout
     this.#collection = collection
   }
 
@@ -76,13 +77,13 @@ export class Mirror {
 
   #read(data: unknown): Reading {
     const { select } = this.#handle.options
-    return readRows(select ? select(data) : data, this.#shape, this.#collection)
+    return readRows(select ? select(data) : data, this.#layout, this.#collection)
   }
 
   #patch(query: Query, reading: Reading): Reading {
     const { data } = query.state
     const patched = this.#corrections.size ? patchData(data, reading, this.#corrections) : undefined
-    this.#isPatched = !!patched && this.#shape.keepsPaging(data, patched.data)
+    this.#isPatched = !!patched && this.#layout.keepsPaging(data, patched.data)
     if (!patched || !this.#isPatched || patched.data === data) return reading
     // Unlike `setQueryData`, this does not pass the other rows off as freshly fetched.
     query.setState({ data: patched.data })

@@ -1,6 +1,6 @@
 import type { Key } from '@sanguine/optimistic'
-import type { Corrections } from './confirmed.js'
-import { newRowsByPlace, takeFollowers, takeRest } from './places.js'
+import type { Corrections } from './corrections.js'
+import { newRowsByPlace, takeSuccessors, takeRest } from './places.js'
 import { isRow, type Reading } from './rows.js'
 
 /** A query's data with corrections made in it. */
@@ -16,7 +16,7 @@ export interface Patched {
  */
 export function patchData(data: unknown, reading: Reading, corrections: Corrections): Patched | undefined {
   const { rows, keys, lists } = reading
-  const followers = newRowsByPlace(rows, corrections)
+  const successors = newRowsByPlace(rows, corrections)
   const unplaced = new Set([...corrections.keys()].filter((key) => rows.has(key)))
   const ancestors = new Set<unknown>()
   let isResized = false
@@ -30,15 +30,15 @@ export function patchData(data: unknown, reading: Reading, corrections: Correcti
       for (const { row } of newKeys.map((key) => corrections.get(key)!)) if (row) patched.push(row)
     }
 
-    if (array === lists[0]) add(takeFollowers(null, followers))
+    if (array === lists[0]) add(takeSuccessors(null, successors))
     for (const item of array) {
       const key = keys.get(item)
       const correction = correctionOf(item)
       if (correction && !correction.row) unplaced.delete(key!)
       else patched.push(patch(item))
-      if (isList) add(takeFollowers(key!, followers))
+      if (isList) add(takeSuccessors(key!, successors))
     }
-    if (array === lists.at(-1)) add(takeRest(followers))
+    if (array === lists.at(-1)) add(takeRest(successors))
     isResized ||= patched.length !== array.length && array !== data
     return patched.length === array.length && patched.every((item, at) => item === array[at])
       ? array
@@ -66,5 +66,5 @@ export function patchData(data: unknown, reading: Reading, corrections: Correcti
   }
 
   const patched = patch(data)
-  return unplaced.size || followers.size ? undefined : { data: patched, isResized }
+  return unplaced.size || successors.size ? undefined : { data: patched, isResized }
 }

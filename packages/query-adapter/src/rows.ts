@@ -3,7 +3,7 @@ import { SanguineError, type Collection, type Key } from '@sanguine/optimistic'
 export type Row = Record<string, unknown>
 
 /** How a query's data holds its rows. */
-export interface Shape {
+export interface Layout {
   /** The rows in the data after `select`, page by page. A query without pages has one, which may be a row. */
   pagesOf(selected: unknown, refuse: (problem: string) => never): readonly (readonly unknown[] | Row)[]
   /** Whether the query would go on to the same pages from either version of its cached data. */
@@ -47,7 +47,7 @@ export function keyOf(collection: Collection<Row>, row: Row): Key | undefined {
 }
 
 /** Throws, and says why, if the data cannot be rows. */
-export function readRows(selected: unknown, shape: Shape, collection: Collection<Row>): Reading {
+export function readRows(selected: unknown, layout: Layout, collection: Collection<Row>): Reading {
   function refuse(problem: string): never {
     throw new SanguineError(`Collection "${collection.id}": ${problem}.`)
   }
@@ -59,7 +59,7 @@ export function readRows(selected: unknown, shape: Shape, collection: Collection
     reading.keys.set(row, key)
   }
 
-  for (const page of shape.pagesOf(selected, refuse)) {
+  for (const page of layout.pagesOf(selected, refuse)) {
     if (isRow(page)) {
       const key = keyOf(collection, page) ?? collection.id
       if (key === collection.id) reading.fixedKey = key

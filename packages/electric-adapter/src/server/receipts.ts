@@ -1,5 +1,6 @@
 import { SanguineError } from '@sanguine/optimistic'
 import { inTransaction, type Database } from './database.js'
+import { INSUFFICIENT_PRIVILEGE, sqlStateOf, UNDEFINED_TABLE } from './sql-state.js'
 
 const PRUNE_BATCH_ROWS = 10_000
 
@@ -27,7 +28,7 @@ export async function createReceipts(db: Database): Promise<void> {
       if (!rows.length) for (const statement of RECEIPTS_SQL.split(';', 2)) await tx.query(statement)
     })
   } catch (cause) {
-    if (codeOf(cause) !== '42501') throw cause
+    if (sqlStateOf(cause) !== INSUFFICIENT_PRIVILEGE) throw cause
     throw new SanguineError(
       'The table sanguine_receipts is missing, and this role may not create it. Run RECEIPTS_SQL in a migration.',
       { cause },
@@ -58,16 +59,7 @@ export async function pruneReceipts(db: Database, { olderThanMs }: { olderThanMs
       count = rows.length
     }
   } catch (error) {
-    if (!isMissingTable(error)) throw error
+    if (sqlStateOf(error) !== UNDEFINED_TABLE) throw error
   }
   return total
-}
-
-export function isMissingTable(error: unknown): boolean {
-  return codeOf(error) === '42P01'
-}
-
-/** Postgres's SQLSTATE. */
-export function codeOf(error: unknown): unknown {
-  return (error as { code?: unknown } | undefined)?.code
 }

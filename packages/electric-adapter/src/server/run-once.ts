@@ -1,11 +1,11 @@
 import { SanguineError } from '@sanguine/optimistic'
 import { inTransaction, type Database, type Queryable, type TransactionOf } from './database.js'
-import { codeOf, createReceipts, isMissingTable } from './receipts.js'
+import { createReceipts } from './receipts.js'
+import { SERIALIZATION_FAILURE, sqlStateOf, UNDEFINED_TABLE } from './sql-state.js'
 
 /** Two of these always fit in an index entry. */
 const MAX_KEY_LENGTH = 255
 const MAX_CLAIMS = 5
-const SERIALIZATION_FAILURE = '40001'
 
 /** A value after a trip through JSON: a Date, for one, has become a string. */
 type Json<T> = T extends { toJSON(): infer Plain }
@@ -64,9 +64,9 @@ export async function runOnce<Db extends Database, R>(
       }
     } catch (error) {
       if (hasRun || claims === MAX_CLAIMS) throw error
-      if (isMissingTable(error)) await createReceipts(db)
+      if (sqlStateOf(error) === UNDEFINED_TABLE) await createReceipts(db)
       // Above "read committed", a repeat that has waited for the first call cannot see its answer.
-      else if (codeOf(error) !== SERIALIZATION_FAILURE) throw error
+      else if (sqlStateOf(error) !== SERIALIZATION_FAILURE) throw error
     }
   }
 }

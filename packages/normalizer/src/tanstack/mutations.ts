@@ -1,8 +1,8 @@
 import type { Mutation, MutationCache } from '@tanstack/query-core'
 import type { ChangeOptions } from '../change.js'
 import type { Graph } from '../graph.js'
-import type { OptimisticChange } from '../guesses.js'
 import type { Normalizer } from '../normalizer.js'
+import type { OptimisticChange } from '../open-changes.js'
 
 type AnyMutation = Pick<Mutation<unknown, unknown>, 'meta' | 'state'>
 

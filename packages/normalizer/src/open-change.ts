@@ -1,6 +1,6 @@
 import { isTempId, NonRetriableError, SchemaValidationError, type Transaction } from '@sanguine/optimistic'
-import { joinLists, type Change } from './change.js'
-import { current, isDeleted, rowOf, type Entity, type Holder } from './entities.js'
+import { joinLists, type ParsedChange } from './change.js'
+import { current, isDeleted, rowOf, type Entity, type Holder } from './entity.js'
 import type { Facts } from './extract.js'
 import type { Graph } from './graph.js'
 import type { Join, ListTarget } from './lists.js'
@@ -11,7 +11,7 @@ import { isEmpty, isPlain, walk, type Row } from './values.js'
 const ACTION = 'sanguine/normalizer'
 
 /** One optimistic change. It shows as a transaction that is held for ever, so it is neither stored nor sent. */
-export class Guess implements Holder {
+export class OpenChange implements Holder {
   state: Join['outcome']['state'] = 'pending'
   /** Only what differed from the rows, as in any transaction: `{ ...book, title }` changes just the title. */
   facts: Facts = new Map()
@@ -36,8 +36,8 @@ export class Guess implements Holder {
 
   constructor(
     private readonly graph: Graph,
-    { facts, removed, roots, lists }: Change,
-    private readonly restage: (guess: Guess) => void,
+    { facts, removed, roots, lists }: ParsedChange,
+    private readonly restage: (change: OpenChange) => void,
   ) {
     this.removed = removed
     this.roots = roots
@@ -102,7 +102,7 @@ export class Guess implements Holder {
   }
 
   /** Gives up the fields that a later, accepted change has set. Returns whether it had any. */
-  yieldTo(later: Guess): boolean {
+  yieldTo(later: OpenChange): boolean {
     let hasYielded = false
     for (const [entity, fields] of this.facts) {
       const newer = later.facts.get(entity)
