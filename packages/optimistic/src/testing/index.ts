@@ -1,0 +1,5 @@
+export { createTestClient, isolateClient, type TestClient, type TestClientOptions } from './client.js'
+export { createTestServer, type TestRequest, type TestServer } from './server.js'
+export { createTestSource, type TestSource } from './source.js'
+export { outboxStoreTests, type StoreTest } from './store-tests.js'
+export { flush, settled } from './waiting.js'
