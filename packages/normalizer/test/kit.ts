@@ -3,7 +3,8 @@ import { createApi, fakeBaseQuery } from '@reduxjs/toolkit/query'
 import { createNormalizer, type NormalizerOptions } from '@sanguine/normalizer'
 import { createNormalizerMiddleware } from '@sanguine/normalizer/rtk-query'
 import { connectQueryClient } from '@sanguine/normalizer/tanstack-query'
-import { createClient, type ClientOptions } from '@sanguine/optimistic'
+import type { ClientOptions } from '@sanguine/optimistic'
+import { createTestClient, createTestServer } from '@sanguine/optimistic/testing'
 import { QueryClient } from '@tanstack/query-core'
 import { expect, onTestFinished } from 'vitest'
 
@@ -21,11 +22,10 @@ export function deferred<T = any>() {
 
 /** Two collections whose requests the test answers. An error that it does not take out of `errors` fails it. */
 export function setUp(options?: Partial<NormalizerOptions<any>>, clientOptions?: ClientOptions) {
-  const errors: any[] = []
+  const client = createTestClient(clientOptions)
+  const errors: any[] = client.errors
   const onError = (error: unknown) => void errors.push(error)
-  const client = createClient({ onError, ...clientOptions })
-  const requests: ReturnType<typeof deferred>[] = []
-  const mutationFn = { persist: () => requests[requests.push(deferred()) - 1]!.promise }
+  const mutationFn = createTestServer()
   const users = client.collection<any>({ id: 'users', mutationFn })
   const books = client.collection<any>({ id: 'books', mutationFn })
   const normalizer = createNormalizer({ collections: { user: users, book: books }, onError, ...options })
@@ -35,8 +35,8 @@ export function setUp(options?: Partial<NormalizerOptions<any>>, clientOptions?:
   })
 
   async function request() {
-    await expect.poll(() => requests.length, { interval: 1 }).toBeGreaterThan(0)
-    return requests.shift()!
+    const { accept, refuse } = await mutationFn.next()
+    return { resolve: accept, reject: refuse }
   }
 
   return {

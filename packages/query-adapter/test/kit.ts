@@ -1,11 +1,5 @@
-import {
-  createClient,
-  MemoryStore,
-  type ClientOptions,
-  type Collection,
-  type CollectionConfig,
-  type MutationFn,
-} from '@sanguine/optimistic'
+import type { ClientOptions, Collection, CollectionConfig, MutationFn } from '@sanguine/optimistic'
+import { createTestClient } from '@sanguine/optimistic/testing'
 import { createInfiniteQuerySync, createQuerySync } from '@sanguine/query-adapter'
 import { environmentManager, focusManager, onlineManager, QueryClient } from '@tanstack/query-core'
 import { afterEach, beforeEach, onTestFinished, vi } from 'vitest'
@@ -97,13 +91,8 @@ export class Api {
 }
 
 export function world(api = new Api(), options: ClientOptions = {}) {
-  const errors: unknown[] = []
-  const client = createClient({
-    name: crypto.randomUUID(),
-    store: new MemoryStore(),
-    onError: (error) => errors.push(error),
-    ...options,
-  })
+  const client = createTestClient(options)
+  const { errors } = client
   const queryClient = new QueryClient({ defaultOptions: { queries: { retry: false } } })
   onTestFinished(async () => {
     await client.dispose()

@@ -1,4 +1,5 @@
-import { createClient, MemoryStore, type ClientOptions, type CollectionConfig } from '@sanguine/optimistic'
+import { MemoryStore, type ClientOptions, type CollectionConfig } from '@sanguine/optimistic'
+import { createTestClient } from '@sanguine/optimistic/testing'
 import { expect, onTestFinished } from 'vitest'
 import { createElectricSync, type ShapeOptions } from '../../src/index.js'
 import { listen, type Handler } from './listen.js'
@@ -76,18 +77,12 @@ export async function scriptedShape(first: WireMessage[] = snapshot([FIG, KALE])
   return shape
 }
 
-/** A client that is disposed with the test, which fails if the client reported an error. */
+/** A client that is disposed with the test, which fails if the client reported an error that no `onError` took. */
 export function testClient(options: ClientOptions = {}) {
-  const errors: unknown[] = []
-  const client = createClient({
-    name: crypto.randomUUID(),
-    store: new MemoryStore(),
-    onError: (error) => errors.push(error),
-    ...options,
-  })
+  const client = createTestClient(options)
   onTestFinished(async () => {
     await client.dispose()
-    expect(errors).toEqual([])
+    if (!options.onError) expect(client.errors).toEqual([])
   })
   return client
 }

@@ -2,11 +2,13 @@ import 'fake-indexeddb/auto'
 import {
   createClient,
   MemoryStore,
+  type ClientOptions,
   type CollectionConfig,
   type Key,
   type Transaction,
   type WriteOptions,
 } from '@sanguine/optimistic'
+import { createTestClient, type TestClient } from '@sanguine/optimistic/testing'
 import { afterEach, expect, vi } from 'vitest'
 import { manualServer } from './server.js'
 import { manualSource, type Row } from './source.js'
@@ -23,7 +25,7 @@ export const SETTLE_MS = 1000
 export const BACKOFF_MS = 31_000
 export const STORES = ['MemoryStore', 'IndexedDB'] as const
 
-export type ClientOptions = NonNullable<Parameters<typeof createClient>[0]>
+export type { ClientOptions }
 
 const checks: (() => void)[] = []
 const disposals: (() => Promise<void>)[] = []
@@ -43,12 +45,10 @@ export function profile(store: (typeof STORES)[number] = 'MemoryStore') {
 
 /** A client that collects what it reports, and is disposed after the test. */
 export function openClient(options: ClientOptions = {}) {
-  const errors: unknown[] = []
-  const client = createClient({
-    ...(options.name === undefined && profile()),
-    onError: (error) => errors.push(error),
-    ...options,
-  })
+  // A name without a store asks for the platform's own, and a test that names onError for no collecting.
+  const given = { ...(options.name === undefined ? profile() : { store: undefined }), ...options }
+  const client = 'onError' in options ? createClient(given) : createTestClient(given)
+  const { errors = [] } = client as Partial<TestClient>
   disposals.push(() => client.dispose())
   return { client, errors }
 }

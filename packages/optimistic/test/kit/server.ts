@@ -1,68 +1,50 @@
-import type { Mutation, Transaction } from '@sanguine/optimistic'
+import { createTestServer, type TestRequest, type TestServer } from '@sanguine/optimistic/testing'
 import type { Row } from './source.js'
 import { flush } from './time.js'
 
-interface Context {
-  transaction: Transaction
-  signal: AbortSignal
-  attempt?: number
-  idempotencyKey?: string
-  args?: unknown
+/** Less than the kit asks for, as `awaitSync` is called with less. */
+type Context = Pick<Call, 'transaction' | 'signal' | 'args'>
+type Call = Parameters<TestServer['persist']>[0]
+
+type Request = TestRequest<Row> & {
+  /** Only where the server stands in for `awaitSync`. */
   persistResult?: unknown
+  resolve: TestRequest['accept']
+  reject: TestRequest['refuse']
 }
 
-interface Request extends Context {
-  /** As they were when the request left. */
-  mutations: Mutation<Row>[]
-  /** Only from a per-operation handler. */
-  operation?: string
-  rows?: Row[]
-  sentAt: number
-  answered: boolean
-  resolve(result?: unknown): void
-  reject(error: unknown): void
-}
-
-/** Holds every call until the test answers it. It stands in for `persist` and for `awaitSync`. */
+/**
+ * The kit's server, on these tests' own `flush`, which also serves IndexedDB and other tabs without asking
+ * storage anything. It stands in for `persist` and for `awaitSync`.
+ */
 export function manualServer() {
-  const requests: Request[] = []
+  const server = createTestServer<Row>()
+  const requests = server.requests as Request[]
+  const open = () => server.held as Request[]
 
-  function hold(context: Context, run?: { operation: string; rows: Row[] }) {
-    return new Promise<unknown>((resolve, reject) => {
-      const request: Request = {
-        ...context,
-        ...run,
-        mutations: context.transaction.mutations.map((mutation) => ({ ...mutation }) as Mutation<Row>),
-        sentAt: Date.now(),
-        answered: false,
-        resolve(result) {
-          request.answered = true
-          resolve(result)
-        },
-        reject(error) {
-          request.answered = true
-          reject(error)
-        },
-      }
-      requests.push(request)
-    })
+  /** The kit adds a request before its handler returns. */
+  function adapt(answer: Promise<unknown>) {
+    const request = requests.at(-1)!
+    Object.assign(request, { resolve: request.accept, reject: request.refuse })
+    return answer
   }
 
-  const open = () => requests.filter((request) => !request.answered && !request.signal.aborted)
-
-  async function oldest() {
+  async function answerOldest(answer: (request: Request) => void) {
     await flush()
     const [request] = open()
     if (!request) throw new Error('No request is waiting for an answer')
+    answer(request)
+    await flush()
     return request
   }
 
-  const handler = (operation: string) => (rows: Row[], context: Context) => hold(context, { operation, rows })
+  const handler = (operation: keyof typeof server.perOperation) => (rows: Row[], context: Context) =>
+    adapt(server.perOperation[operation](rows, context as Call))
 
   return {
     requests,
     open,
-    persist: (context: Context) => hold(context),
+    persist: (context: Context) => adapt(server.persist(context as Call)),
     perOperation: { insert: handler('insert'), update: handler('update'), delete: handler('delete') },
     request(index: number) {
       const request = requests.at(index)
@@ -74,18 +56,8 @@ export function manualServer() {
       await flush()
       return requests.map((request) => request.transaction.id)
     },
-    async accept(result?: unknown) {
-      const request = await oldest()
-      request.resolve(result)
-      await flush()
-      return request
-    },
-    async refuse(error: unknown = new Error('Refused')) {
-      const request = await oldest()
-      request.reject(error)
-      await flush()
-      return request
-    },
+    accept: (result?: unknown) => answerOldest((request) => request.accept(result)),
+    refuse: (error: unknown = new Error('Refused')) => answerOldest((request) => request.refuse(error)),
   }
 }
 

@@ -1,43 +1,37 @@
-import type { Key, SyncConfig, SyncMessage } from '@sanguine/optimistic'
+import type { Key, SyncMessage, SyncParams } from '@sanguine/optimistic'
+import { createTestSource, type TestSource } from '@sanguine/optimistic/testing'
 
 /** Tests give rows whatever fields they need. The types have their own tests. */
 export type Row = Record<string, any>
 
-type Params = Parameters<SyncConfig<Row>['sync']>[0]
-
-/** A source driven by hand. It commits `initial` whenever it starts; with null it stays loading. */
+/** A fresh source of the kit for each run, so it commits `initial` whenever it starts. With null it stays loading. */
 export function manualSource(initial: Row[] | null = null) {
-  const runs: Params[] = []
+  const runs: SyncParams<Row>[] = []
+  const sources: TestSource<Row>[] = []
 
-  function params() {
-    const latest = runs.at(-1)
-    if (!latest) throw new Error('The source has not been started')
-    return latest
+  function latest<Item>(items: Item[]) {
+    const item = items.at(-1)
+    if (!item) throw new Error('The source has not been started')
+    return item
   }
 
-  function commit(messages: SyncMessage<Row>[], options: { truncate?: boolean; cursor?: unknown } = {}) {
-    params().begin()
-    if (options.truncate) params().truncate()
-    for (const message of messages) params().write(message)
-    params().commit('cursor' in options ? { cursor: options.cursor } : undefined)
-  }
-
-  const source = {
+  return {
     runs,
-    stops: 0,
-    params,
-    commit,
-    insert: (...rows: Row[]) => commit(inserts(rows)),
-    update: (key: Key, value: Row) => commit([{ type: 'update', key, value }]),
-    delete: (key: Key) => commit([{ type: 'delete', key }]),
-    replace: (...rows: Row[]) => commit(inserts(rows), { truncate: true }),
-    sync(started: Params) {
+    get stops() {
+      return sources.reduce((sum, { stops }) => sum + stops, 0)
+    },
+    params: () => latest(runs),
+    commit: (...args: Parameters<TestSource<Row>['commit']>) => latest(sources).commit(...args),
+    insert: (...rows: Row[]) => latest(sources).insert(rows),
+    update: (key: Key, value: Row) => latest(sources).update(key, value),
+    delete: (key: Key) => latest(sources).delete(key),
+    replace: (...rows: Row[]) => latest(sources).replace(rows),
+    sync(started: SyncParams<Row>) {
       runs.push(started)
-      if (initial) commit(inserts(initial))
-      return () => void source.stops++
+      sources.push(createTestSource(initial ?? undefined))
+      return latest(sources).sync(started)
     },
   }
-  return source
 }
 
 export function inserts(rows: Row[]): SyncMessage<Row>[] {
