@@ -1,4 +1,5 @@
 import { ClientProvider } from '@sanguine/react-optimistic'
+import { Devtools } from '@sanguine/react-optimistic/devtools'
 import { StrictMode } from 'react'
 import { createRoot } from 'react-dom/client'
 import { registerSW } from 'virtual:pwa-register'
@@ -17,6 +18,7 @@ createRoot(document.getElementById('root')!).render(
   <StrictMode>
     <ClientProvider client={client}>
       <App />
+      <Devtools />
     </ClientProvider>
   </StrictMode>,
 )

@@ -1,0 +1,3 @@
+'use client'
+
+export { Devtools, type DevtoolsProps } from './devtools.js'
