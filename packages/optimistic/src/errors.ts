@@ -10,6 +10,7 @@ export type ErrorCode =
   | 'INVALID_USE'
   | 'MISSING_HANDLER'
   | 'NON_RETRIABLE'
+  | 'NOT_PRELOADED'
   | 'OUTBOX_FULL'
   | 'RETRIABLE'
   | 'ROW_NOT_FOUND'

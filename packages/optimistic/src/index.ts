@@ -28,6 +28,11 @@ export {
   type ErrorCode,
 } from './errors.js'
 export { ensureOk } from './http.js'
+export { asHydrated } from './hydration/as-hydrated.js'
+export { dehydrate } from './hydration/dehydrate.js'
+export type { DehydratedState } from './hydration/dehydrated-state.js'
+export { hydrate } from './hydration/hydrate.js'
+export { loadsOf, type Load } from './hydration/loads.js'
 export { isTempId, tempId, tempNumber, type Key } from './keys.js'
 export type { Codec } from './storage/codec.js'
 export { MemoryStore } from './storage/memory-store.js'

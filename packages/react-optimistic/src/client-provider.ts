@@ -1,11 +1,15 @@
 'use client'
 
 import { createClient, getDefaultClient, MemoryStore, type Client } from '@sanguine/optimistic'
-import { createContext, createElement, useContext, useSyncExternalStore } from 'react'
-import type { ReactElement, ReactNode } from 'react'
-import { subscribeToNothing } from './store.js'
+import type { Context, ReactElement, ReactNode } from 'react'
+import { createContext, createElement, useContext, useSyncExternalStore } from './react.js'
+import { hasDocument, subscribeToNothing } from './store.js'
 
-const ClientContext = createContext<Client | undefined>(undefined)
+let context: Context<Client | undefined> | undefined
+
+/** Made at its first use, as there are no contexts where server components run. */
+const clientContext = (): Context<Client | undefined> =>
+  (context ??= createContext<Client | undefined>(undefined))
 
 /** The props of {@link ClientProvider}. */
 export interface ClientProviderProps {
@@ -21,7 +25,7 @@ export interface ClientProviderProps {
  * <ClientProvider client={client}><App /></ClientProvider>
  */
 export function ClientProvider({ client, children }: ClientProviderProps): ReactElement {
-  return createElement(ClientContext.Provider, { value: client }, children)
+  return createElement(clientContext().Provider, { value: client }, children)
 }
 
 /**
@@ -40,13 +44,13 @@ export function useClientUnless(own: Client | undefined): Client {
     subscribeToNothing,
     () => chosen ?? getDefaultClient(),
     // React also asks for the server's value while it hydrates, and by then writes must reach the real client.
-    () => chosen ?? (typeof document === 'undefined' ? createStandIn() : getDefaultClient()),
+    () => chosen ?? (hasDocument() ? getDefaultClient() : createStandIn()),
   )
 }
 
 /** The client of the nearest provider, if there is one. */
 export function useProvidedClient(): Client | undefined {
-  return useContext(ClientContext)
+  return useContext(clientContext())
 }
 
 function createStandIn(): Client {

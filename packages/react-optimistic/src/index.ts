@@ -3,12 +3,15 @@ export { useAction } from './use-action.js'
 export { useCollection, type UseCollectionResult } from './use-collection.js'
 export { useLiveQuery, type UseLiveQueryResult } from './use-live-query.js'
 export { useRow, type UseRowResult } from './use-row.js'
+export { useSuspenseCollection } from './use-suspense-collection.js'
+export { useSuspenseLiveQuery } from './use-suspense-live-query.js'
 export { useSyncStatus } from './use-sync-status.js'
 export { useTransaction, type UseTransactionResult } from './use-transaction.js'
 export { useTransactions } from './use-transactions.js'
 
 // The core, so that an app needs one import.
 export {
+  asHydrated,
   CancelledError,
   configureDefaultClient,
   createAction,
@@ -16,12 +19,15 @@ export {
   createCollection,
   defineAction,
   defineCollection,
+  dehydrate,
   DependencyError,
   DuplicateKeyError,
   ensureOk,
   getDefaultClient,
   HttpError,
+  hydrate,
   isTempId,
+  loadsOf,
   MemoryStore,
   NonRetriableError,
   preloadCollection,
@@ -47,9 +53,11 @@ export type {
   Codec,
   Collection,
   CollectionConfig,
+  DehydratedState,
   ErrorCode,
   InsertOptions,
   Key,
+  Load,
   Mutation,
   MutationFn,
   OutboxStore,

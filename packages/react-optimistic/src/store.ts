@@ -15,3 +15,8 @@ export function subscribeToNothing(): () => void {
 export function fixedStore<View>(view: View): Store<View> {
   return { subscribe: subscribeToNothing, snapshot: () => view, blank: view }
 }
+
+/** React asks for a store's server value on a server, and again while it hydrates. This tells the two apart. */
+export function hasDocument(): boolean {
+  return typeof document !== 'undefined'
+}

@@ -7,10 +7,10 @@ import {
   type Key,
   type SourceStatus,
 } from '@sanguine/optimistic'
-import { useMemo } from 'react'
 import { fixedStore, type Store } from './store.js'
 import { TrackedView } from './tracked-view.js'
-import { useCollectionStore, useResolvedCollection } from './use-collection-store.js'
+import { isCollection, useResolvedCollection } from './use-resolved-collection.js'
+import { useSource } from './use-source.js'
 
 /** What {@link useCollection} returns. A component renders again only for the fields that it reads. */
 export interface UseCollectionResult<T, In = T, Handle = Collection<T, In>> {
@@ -53,14 +53,13 @@ export function useCollection<T = Record<string, unknown>, In = T>(
 export function useCollection<T, In>(
   source: CollectionConfig<T, In> | Collection<T, In> | null,
 ): Result<T, In> {
-  const collection = useResolvedCollection(source)
-  const store = useMemo(() => (collection ? collectionStore(collection) : offStore<T, In>()), [collection])
-  return useCollectionStore(source, store)
+  return useSource(useResolvedCollection(source), !isCollection(source), collectionStore<T, In>)
 }
 
 type Result<T, In> = UseCollectionResult<T, In, Collection<T, In> | undefined>
 
-function collectionStore<T, In>(collection: Collection<T, In>): Store<Result<T, In>> {
+export function collectionStore<T, In>(collection: Collection<T, In> | undefined): Store<Result<T, In>> {
+  if (!collection) return offStore()
   const { insert, update, delete: remove } = collection
   const view = new TrackedView<Result<T, In>>({
     data: () => collection.data,

@@ -1,11 +1,12 @@
 'use client'
 
-import { getDefaultClient, SanguineError, type Key, type SourceStatus } from '@sanguine/optimistic'
+import { SanguineError, type Key, type SourceStatus } from '@sanguine/optimistic'
 import type { LiveQuery } from '@sanguine/optimistic/query'
-import { useMemo, useSyncExternalStore, type DependencyList } from 'react'
-import { useProvidedClient } from './client-provider.js'
+import type { DependencyList } from 'react'
+import { useMemo } from './react.js'
 import { fixedStore, type Store } from './store.js'
 import { TrackedView } from './tracked-view.js'
+import { useSource } from './use-source.js'
 
 /** What {@link useLiveQuery} returns. A component renders again only for the fields that it reads. */
 export interface UseLiveQueryResult<T> {
@@ -20,7 +21,7 @@ export interface UseLiveQueryResult<T> {
 }
 
 /** A query, a live query to share with other components, or nothing. */
-type Made<T> = { live(): LiveQuery<T> } | LiveQuery<T> | null | undefined
+export type Made<T> = { live(): LiveQuery<T> } | LiveQuery<T> | null | undefined
 
 /**
  * Follows a query, and keeps its collections' sync running while the component is mounted. `create` is called
@@ -30,30 +31,33 @@ type Made<T> = { live(): LiveQuery<T> } | LiveQuery<T> | null | undefined
  * const { data, stableKey } = useLiveQuery(() => query(issues).where({ projectId }).limit(50), [projectId])
  */
 export function useLiveQuery<T>(create: () => Made<T>, deps: DependencyList): UseLiveQueryResult<T> {
+  return useSource(useLive('useLiveQuery', create, deps), false, queryStore<T>)
+}
+
+/** The live query that `create` makes. `hook` is the caller's name, for errors. */
+export function useLive<T>(
+  hook: string,
+  create: () => Made<T>,
+  deps: DependencyList,
+): LiveQuery<T> | undefined {
   if (typeof create !== 'function' || !Array.isArray(deps)) {
     throw new SanguineError(
-      'useLiveQuery needs a function that returns a query, and an array of its dependencies.',
+      `${hook} needs a function that returns a query, and an array of its dependencies.`,
     )
   }
   // eslint-disable-next-line react-hooks/exhaustive-deps -- `deps` stands for `create`
-  const live = useMemo(() => liveOf(create()), deps)
-  const store = useMemo(() => (live ? queryStore(live) : offStore<T>()), [live])
-  const provided = useProvidedClient()
-  return useSyncExternalStore(store.subscribe, store.snapshot, () => {
-    // All of a server's requests share the default client, so its rows are left out, as in `useCollection`.
-    const isShared = live && live.client !== provided && live.client === getDefaultClient()
-    return isShared ? store.blank : store.snapshot()
-  })
+  return useMemo(() => liveOf(hook, create()), deps)
 }
 
-function liveOf<T>(made: Made<T>): LiveQuery<T> | undefined {
+function liveOf<T>(hook: string, made: Made<T>): LiveQuery<T> | undefined {
   if (made == null) return undefined
   if (typeof made === 'object' && 'live' in made) return made.live()
   if (typeof made === 'object' && 'stableKey' in made) return made
-  throw new SanguineError(`The function given to useLiveQuery must return a query, a live query or null.`)
+  throw new SanguineError(`The function given to ${hook} must return a query, a live query or null.`)
 }
 
-function queryStore<T>(live: LiveQuery<T>): Store<UseLiveQueryResult<T>> {
+export function queryStore<T>(live: LiveQuery<T> | undefined): Store<UseLiveQueryResult<T>> {
+  if (!live) return offStore()
   const { stableKey, subscribe } = live
   const { snapshot } = new TrackedView<UseLiveQueryResult<T>>({
     data: () => live.data,

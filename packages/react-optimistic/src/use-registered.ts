@@ -1,7 +1,7 @@
 'use client'
 
 import type { Client } from '@sanguine/optimistic'
-import { useInsertionEffect, useMemo } from 'react'
+import { useInsertionEffect, useMemo } from './react.js'
 
 /**
  * Registers a config with `client`, and returns what the client made of it. An inline config is a new object

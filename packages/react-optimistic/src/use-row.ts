@@ -1,10 +1,11 @@
 'use client'
 
 import type { Collection, CollectionConfig, Key, RowStatus } from '@sanguine/optimistic'
-import { useMemo } from 'react'
+import { useCallback } from './react.js'
 import { fixedStore, type Store } from './store.js'
 import { TrackedView } from './tracked-view.js'
-import { useCollectionStore, useResolvedCollection } from './use-collection-store.js'
+import { isCollection, useResolvedCollection } from './use-resolved-collection.js'
+import { useSource } from './use-source.js'
 
 /** What {@link useRow} returns. A component renders again only for the fields that it reads. */
 export interface UseRowResult<T> {
@@ -31,11 +32,11 @@ export function useRow<T = Record<string, unknown>, In = T>(
   key: Key | null | undefined,
 ): UseRowResult<T> {
   const collection = useResolvedCollection(source)
-  const store = useMemo(
-    () => (collection && key != null ? rowStore(collection, key) : fixedStore<UseRowResult<T>>(NO_ROW)),
-    [collection, key],
+  const storeOf = useCallback(
+    (shown?: Collection<T, In>) => (shown ? rowStore(shown, key!) : fixedStore<UseRowResult<T>>(NO_ROW)),
+    [key],
   )
-  return useCollectionStore(source, store)
+  return useSource(key == null ? undefined : collection, !isCollection(source), storeOf)
 }
 
 function rowStore<T, In>(collection: Collection<T, In>, key: Key): Store<UseRowResult<T>> {

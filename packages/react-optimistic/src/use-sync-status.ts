@@ -1,8 +1,8 @@
 'use client'
 
 import type { SyncStatus } from '@sanguine/optimistic'
-import { useMemo, useSyncExternalStore } from 'react'
 import { useClient } from './client-provider.js'
+import { useMemo, useSyncExternalStore } from './react.js'
 import { TrackedView } from './tracked-view.js'
 
 // A server knows nothing of the browser's network or outbox, so its render reports no trouble.

@@ -1,7 +1,7 @@
 'use client'
 
 import type { Transaction, TransactionState } from '@sanguine/optimistic'
-import { useMemo, useSyncExternalStore } from 'react'
+import { useMemo, useSyncExternalStore } from './react.js'
 import { subscribeToNothing } from './store.js'
 import { TrackedView } from './tracked-view.js'
 

@@ -1,8 +1,8 @@
 'use client'
 
 import type { Transaction } from '@sanguine/optimistic'
-import { useCallback, useSyncExternalStore } from 'react'
 import { useClient } from './client-provider.js'
+import { useCallback, useSyncExternalStore } from './react.js'
 
 // The outbox lives in the browser, so a server render, and the hydration that must match it, shows none.
 const NONE: readonly Transaction[] = Object.freeze([])

@@ -142,6 +142,7 @@ export class Runtime implements Context {
         this.#engine.writer.write(...args),
       )
       collections.set(config.id, registration)
+      this.registry.waiting.get(config.id)?.deliver(registration)
       this.#engine.registered()
     }
     return registration.collection
@@ -198,6 +199,7 @@ export class Runtime implements Context {
   /** Stops the engine, and leaves no row or layer of this name. */
   #empty(): void {
     this.#engine.halt()
+    this.registry.waiting.clear()
     for (const { feed } of this.registry.collections.values()) feed.stop(false)
     for (const table of this.registry.tables.values()) table.reset()
   }

@@ -58,6 +58,10 @@ export class Cache {
     this.#access = { platform, store, name }
   }
 
+  get isLoading(): boolean {
+    return this.#state === 'loading'
+  }
+
   /** Puts the cached rows in the table, and calls `done` in the same batch. */
   async load(signal: AbortSignal, done: (found: boolean) => void): Promise<void> {
     const { context } = this.#owner
@@ -123,7 +127,7 @@ export class Cache {
     const { head, order, unreadable } = contents
     this.#generation = head!.generation
     unreadable.forEach((error) => this.#owner.report(error))
-    if (!head!.revision) return false
+    if (!head!.revision || feed.seed?.outranks(head!.savedAt)) return false
 
     // The rows are not news, to the cache or to the layers over them.
     this.#state = 'closed'
@@ -246,7 +250,7 @@ export class Cache {
     }
 
     const news = { cursor: feed.cursor, rank: this.#rank, unswept: this.#unswept, heard: this.#heardNow() }
-    writes.put.push(this.#seal({ ...head, ...news, revision }))
+    writes.put.push(this.#seal({ ...head, ...news, revision, savedAt: context.platform.now() }))
     writes.delete = [...theirs.unreadable.keys()].filter(
       (key) => !writes.put.some((entry) => entry.key === key),
     )

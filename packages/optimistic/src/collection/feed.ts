@@ -9,6 +9,14 @@ import { Usage } from './usage.js'
 
 const DEFAULT_GC_MS = 5 * 60_000
 
+/** What the feed and the cache ask of rows that came from `hydrate`. */
+export interface Seed {
+  /** Whether they are newer than a cache that was written then. If not, they make way for it. */
+  outranks(savedAt: number | undefined): boolean
+  /** The cache has been read, and they stay. */
+  confirm(): void
+}
+
 /** A collection's life: it starts on use, loads its cache, runs its adapter, and stops when left alone. */
 export class Feed {
   status: SourceStatus = 'idle'
@@ -16,6 +24,12 @@ export class Feed {
   cache: Cache | undefined
   /** Belongs to the source's rows as they stand. */
   cursor: unknown
+  /** When the source last committed. */
+  loadedAt: number | undefined
+  /** Set from `hydrate` until the source or the cache takes over. */
+  seed: Seed | undefined
+  /** What `hydrate` last brought, for a first render. It is freed with the rows. */
+  hydrated: object | undefined
 
   #run: AbortController | undefined
   #preload: Deferred | undefined
@@ -37,13 +51,17 @@ export class Feed {
     }
   }
 
+  get isStarted(): boolean {
+    return !!this.#run
+  }
+
   /** Starts the sync, if it is not running, and puts off its end. */
   use(): void {
     this.#cancelGc?.()
     this.#cancelGc = undefined
     if (this.#owner.context.stopped) return
     this.#usage.set(true)
-    if (this.status === 'idle') this.#start()
+    if (this.status === 'idle' || (this.seed && !this.#run)) this.#start()
   }
 
   async preload(): Promise<void> {
@@ -76,6 +94,7 @@ export class Feed {
     this.#cancelGc?.()
     this.#cancelGc = undefined
     this.#run?.abort()
+    this.#run = undefined
     this.#usage.set(false)
     this.#preload?.reject(this.#owner.stoppedError())
     this.#preload = undefined
@@ -86,18 +105,30 @@ export class Feed {
     const { table, context, intake, config } = this.#owner
     this.halt()
     this.cache?.close()
-    this.cache = this.cursor = undefined
+    this.cache = this.cursor = this.loadedAt = this.seed = this.hydrated = undefined
     context.notifier.batch(() => {
       table.isLoaded = !this.adapter && !config.cache
       table.clear(keepLayers)
       intake.clear()
-      this.#setStatus(table.isLoaded ? 'ready' : 'idle')
+      this.setStatus(table.isLoaded ? 'ready' : 'idle')
     })
+  }
+
+  setStatus(status: SourceStatus, error?: unknown): void {
+    if (status === this.status && error === this.error) return
+    const { table, context } = this.#owner
+    this.status = status
+    this.error = error
+    if (status === 'ready') this.#preload?.resolve()
+    if (status === 'error') this.#preload?.reject(error)
+    if (status !== 'loading') this.#preload = undefined
+    table.audience.statusChanged = true
+    context.notifier.changed(table)
   }
 
   get #isUnused(): boolean {
     const { table, context } = this.#owner
-    const isRunning = !!this.adapter && this.status !== 'idle' && !context.stopped
+    const isRunning = !!this.adapter && this.isStarted && !context.stopped
     return isRunning && !table.audience.size && !table.hasOpenLayers && !this.#preload
   }
 
@@ -106,14 +137,15 @@ export class Feed {
     this.#run?.abort()
     const { signal } = (this.#run = new AbortController())
     context.notifier.batch(() => {
-      this.#setStatus('loading')
+      if (this.status !== 'ready') this.setStatus('loading')
       if (!config.cache || this.cache) return this.#connect(signal)
       const cache = (this.cache = new Cache(this.#owner, config.cache.version))
       void cache.load(signal, (found) => {
+        this.seed?.confirm()
         if (found || !this.adapter) {
           table.isLoaded = true
           table.invalidateAll()
-          this.#setStatus('ready')
+          this.setStatus('ready')
         }
         this.#connect(signal)
       })
@@ -124,34 +156,23 @@ export class Feed {
     if (!this.adapter) return
     const { table, intake, context } = this.#owner
     let isFirst = true
-    // An adapter that starts with no cursor sends all its rows, and cannot know of older ones to delete.
-    const hasOldRows = table.isLoaded
     const commit = ({ messages, truncate, cursor }: Commit): void => {
       const isLoad = isFirst && this.cursor === undefined && messages.every(({ type }) => type === 'insert')
-      const mode = truncate || (isLoad && hasOldRows) ? 'replace' : isLoad ? 'load' : 'merge'
+      // An adapter that starts with no cursor sends all its rows, and cannot know of older ones to delete.
+      const mode = truncate || (isLoad && table.isLoaded) ? 'replace' : isLoad ? 'load' : 'merge'
       isFirst = false
+      this.seed = undefined
+      this.loadedAt = context.platform.now()
       if (cursor !== undefined || truncate) this.cursor = cursor
       context.notifier.batch(() => {
         table.isLoaded = true
         this.cache?.committed(mode !== 'merge')
         intake.apply(messages, mode)
-        this.#setStatus('ready')
+        this.setStatus('ready')
       })
     }
-    const fail = (error: unknown): void => this.#setStatus('error', error)
+    const fail = (error: unknown): void => this.setStatus('error', error)
     runSync(this.#owner, this.adapter, { cursor: this.cursor, signal, commit, fail, usage: this.#usage })
-  }
-
-  #setStatus(status: SourceStatus, error?: unknown): void {
-    if (status === this.status && error === this.error) return
-    const { table, context } = this.#owner
-    this.status = status
-    this.error = error
-    if (status === 'ready') this.#preload?.resolve()
-    if (status === 'error') this.#preload?.reject(error)
-    if (status !== 'loading') this.#preload = undefined
-    table.audience.statusChanged = true
-    context.notifier.changed(table)
   }
 }
 

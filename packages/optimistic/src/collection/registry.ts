@@ -6,6 +6,8 @@ import { Table } from './table.js'
 export class Registry {
   readonly collections = new Map<string, Registration>()
   readonly tables = new Map<string, Table>()
+  /** Dehydrated rows that wait for their collection, by its id. */
+  readonly waiting = new Map<string, { deliver(owner: Registration): void }>()
   #context: Context
 
   constructor(context: Context) {

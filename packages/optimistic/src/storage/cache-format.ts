@@ -19,6 +19,8 @@ export interface CacheHead {
   /** 0 until rows have been written. */
   revision: number
   cursor?: unknown
+  /** When it was last written, by the wall clock. Earlier releases left it out. */
+  savedAt?: number
   /** The highest rank given out. */
   rank: number
   /** The pages written since the last sweep. */
