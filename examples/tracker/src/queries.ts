@@ -12,28 +12,31 @@ import {
   type Project,
 } from './collections.js'
 
+const SPECIAL = /[$()*+.?[\\\]^{|}]/g
+
 /** The issues of one project or of all, whose number is `search` or whose title has each of its words. */
 export function findIssues(projectId: number | undefined, search: string): Query<Issue> {
   // An equality is served by an index, so the function below sees only this project's rows.
   const scope = projectId === undefined ? query(issues) : query(issues).where({ projectId })
-  const words = search.toLowerCase().match(/\S+/g)
+  // Patterns, as a copy of each title in lower case would cost more than the search itself.
+  const words = search.match(/\S+/g)?.map((word) => new RegExp(word.replace(SPECIAL, '\\$&'), 'i'))
   if (!words) return scope
 
   const number = Number(/^\s*#?(\d+)\s*$/.exec(search)?.[1])
-  return scope.where((issue) => {
-    const title = issue.title.toLowerCase()
-    return issue.id === number || words.every((word) => title.includes(word))
-  })
+  return scope.where(({ id, title }) => id === number || words.every((word) => word.test(title)))
 }
 
-const alphabetically = new Intl.Collator(undefined, { numeric: true }).compare
+// Browsers compare far faster without a collator's options, so zeros put "Row 9" before "Row 10".
+const padded = ({ title }: Issue) =>
+  /\d/.test(title) ? title.replace(/\d+/g, (digits) => digits.padStart(20, '0')) : title
+const alphabetically = (a: string, b: string) => a.localeCompare(b)
 
 export const SORTS = {
   newest: (found) => found.orderBy('createdAt', 'desc'),
   oldest: (found) => found.orderBy('createdAt'),
   priority: (found) =>
     found.orderBy((issue) => PRIORITIES.indexOf(issue.priority)).orderBy('createdAt', 'desc'),
-  title: (found) => found.orderBy('title', 'asc', alphabetically),
+  title: (found) => found.orderBy(padded, 'asc', alphabetically),
 } satisfies Record<string, (found: Query<Issue>) => Query<Issue>>
 export type Sort = keyof typeof SORTS
 

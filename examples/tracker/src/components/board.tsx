@@ -1,7 +1,6 @@
 import { useMemo, useState, type DragEvent, type ReactNode } from 'react'
 import type { Status } from '../../shared/model.js'
 import { issues } from '../collections.js'
-import { usePreferences } from '../preferences.js'
 import { editIssues } from '../writes.js'
 import { Count } from './count.js'
 import type { Results } from './issue-browser.js'
@@ -29,11 +28,11 @@ function Column({
   option,
   found,
   search,
+  sort,
   totalOf,
   showProject,
 }: Results & { option: Option<Status> }): ReactNode {
   const { value: status, label, icon } = option
-  const { sort } = usePreferences()
   const shown = useMemo(() => found.where({ status }), [found, status])
   const [over, setOver] = useState(false)
 
@@ -68,6 +67,7 @@ function Column({
         key={`${sort} ${search}`}
         label={label}
         shown={shown}
+        sort={sort}
         total={totalOf(status)}
         height={CARD_HEIGHT_PX}
       >

@@ -1,9 +1,9 @@
 import { useCollection, useLiveQuery, type Query } from '@sanguine/react-optimistic'
-import { useEffect, useMemo, useState, type ReactNode } from 'react'
+import { memo, startTransition, useDeferredValue, useEffect, useMemo, useState, type ReactNode } from 'react'
 import type { Status } from '../../shared/model.js'
 import { issues, projects, type Issue, type Project } from '../collections.js'
 import { usePreferences } from '../preferences.js'
-import { countByStatus, findIssues } from '../queries.js'
+import { countByStatus, findIssues, type Sort } from '../queries.js'
 import { Board } from './board.js'
 import { IssueList } from './issue-list.js'
 import { NewIssue } from './new-issue.js'
@@ -18,6 +18,7 @@ const TYPING_PAUSE_MS = 200
 export interface Results {
   found: Query<Issue>
   search: string
+  sort: Sort
   /** How many of them have a status, or how many there are. */
   totalOf: (status?: Status) => number
   showProject: boolean
@@ -27,18 +28,47 @@ export interface Results {
 
 /** The issues of `project`, or of all projects, as a list or a board. */
 export function IssueBrowser({ project }: { project?: Project }): ReactNode {
-  const { view } = usePreferences()
-  const hasProjects = useCollection(projects).data.length > 0
+  // A new query reads every issue once. Rendered as a transition, it lets input through between components.
+  const { view, sort } = useDeferredValue(usePreferences())
   const [tab, setTab] = useState<Status>()
   const [typed, setTyped] = useState('')
   const [search, setSearch] = useState('')
-  // A new search reads every issue once. So in a large table, it waits for a pause in the typing.
+  // In a large table, a search also waits for a pause in the typing.
   useEffect(() => {
-    const timer = setTimeout(() => setSearch(typed.trim()), issues.size > LARGE_TABLE ? TYPING_PAUSE_MS : 0)
+    const pause = issues.size > LARGE_TABLE ? TYPING_PAUSE_MS : 0
+    const timer = setTimeout(() => startTransition(() => setSearch(typed.trim())), pause)
     return () => clearTimeout(timer)
   }, [typed])
 
-  const found = useMemo(() => findIssues(project?.id, search), [project?.id, search])
+  /** Lifts the filters that would hide a new issue. */
+  function reveal(): void {
+    setTyped('')
+    if (tab !== 'todo') setTab(undefined)
+  }
+
+  return (
+    <>
+      <NewIssue project={project} onAdd={reveal} />
+      <Toolbar search={typed} onSearch={setTyped} onSubmit={() => setSearch(typed.trim())} />
+      <Found projectId={project?.id} search={search} view={view} sort={sort} tab={tab} onTab={setTab} />
+      <ShortcutHints />
+    </>
+  )
+}
+
+interface FoundProps {
+  projectId?: number
+  search: string
+  view: 'list' | 'board'
+  sort: Sort
+  tab?: Status
+  onTab: (tab?: Status) => void
+}
+
+/** Apart from the search box, so that a keystroke renders none of it. */
+const Found = memo(function Found({ projectId, search, view, sort, tab, onTab }: FoundProps): ReactNode {
+  const hasProjects = useCollection(projects).data.length > 0
+  const found = useMemo(() => findIssues(projectId, search), [projectId, search])
   const { data: counts, status } = useLiveQuery(() => countByStatus(found), [found])
   const totalOf = (wanted?: Status) =>
     counts.reduce((sum, group) => (!wanted || group.status === wanted ? sum + group.total : sum), 0)
@@ -50,19 +80,6 @@ export function IssueBrowser({ project }: { project?: Project }): ReactNode {
     <Notice status={status} title="No issues here" text={hint} />
   )
 
-  /** Lifts the filters that would hide a new issue. */
-  function reveal(): void {
-    setTyped('')
-    if (tab !== 'todo') setTab(undefined)
-  }
-
-  const results = { found, search, totalOf, empty, showProject: !project }
-  return (
-    <>
-      <NewIssue project={project} onAdd={reveal} />
-      <Toolbar search={typed} onSearch={setTyped} onSubmit={() => setSearch(typed.trim())} />
-      {view === 'board' ? <Board {...results} /> : <IssueList {...results} tab={tab} onTab={setTab} />}
-      <ShortcutHints />
-    </>
-  )
-}
+  const results = { found, search, sort, totalOf, empty, showProject: projectId === undefined }
+  return view === 'board' ? <Board {...results} /> : <IssueList {...results} tab={tab} onTab={onTab} />
+})

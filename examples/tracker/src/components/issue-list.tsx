@@ -3,7 +3,6 @@ import { X } from 'lucide-react'
 import { useCallback, useMemo, useState, type ReactNode } from 'react'
 import { MAX_MUTATIONS, type Status } from '../../shared/model.js'
 import { issues } from '../collections.js'
-import { usePreferences } from '../preferences.js'
 import { SORTS } from '../queries.js'
 import { Count } from './count.js'
 import type { Results } from './issue-browser.js'
@@ -20,8 +19,16 @@ interface Props extends Results {
   onTab: (tab?: Status) => void
 }
 
-export function IssueList({ found, search, totalOf, empty, showProject, tab, onTab }: Props): ReactNode {
-  const { sort } = usePreferences()
+export function IssueList({
+  found,
+  search,
+  sort,
+  totalOf,
+  empty,
+  showProject,
+  tab,
+  onTab,
+}: Props): ReactNode {
   const shown = useMemo(() => (tab ? found.where({ status: tab }) : found), [found, tab])
 
   // Stable keys, so that a new issue stays selected when its real id arrives.
@@ -81,6 +88,7 @@ export function IssueList({ found, search, totalOf, empty, showProject, tab, onT
           key={`${tab} ${sort} ${search}`}
           label="Issues"
           shown={shown}
+          sort={sort}
           total={totalOf(tab)}
           height={ROW_HEIGHT_PX}
         >

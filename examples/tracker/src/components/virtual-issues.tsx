@@ -1,17 +1,18 @@
 import { useLiveQuery, type Query } from '@sanguine/react-optimistic'
 import { useVirtualizer } from '@tanstack/react-virtual'
-import { useRef, useState, type ReactNode } from 'react'
-import type { Issue } from '../collections.js'
+import { useDeferredValue, useRef, useState, type ReactNode } from 'react'
+import { issues, type Issue } from '../collections.js'
 import { useKeptFocus } from '../kept-focus.js'
-import { usePreferences } from '../preferences.js'
-import { SORTS } from '../queries.js'
+import { SORTS, type Sort } from '../queries.js'
 
-/** The first rows need no full sort. Most lists are never scrolled past them. */
-const FIRST_ROWS = 500
+/** The query holds one page, which needs no full sort. Its margins show while the next page is computed. */
+const PAGE_ROWS = 400
+const MARGIN_ROWS = 75
 
 interface Props {
   label: string
   shown: Query<Issue>
+  sort: Sort
   /** How many rows `shown` has. */
   total: number
   /** Of each row, in pixels. */
@@ -19,46 +20,74 @@ interface Props {
   children: (issue: Issue) => ReactNode
 }
 
-/** A list of any length. Only the rows on screen are rendered. */
-export function VirtualIssues({ label, shown, total, height, children }: Props): ReactNode {
-  const { sort } = usePreferences()
+interface Line {
+  index: number
+  issue: Issue
+}
+
+/** A list of any length. Only the rows on screen are rendered, and one that is being typed in. */
+export function VirtualIssues({ label, shown, sort, total, height, children }: Props): ReactNode {
   const scroller = useRef<HTMLDivElement>(null)
   const virtualizer = useVirtualizer({
     count: total,
     getScrollElement: () => scroller.current,
     estimateSize: () => height,
-    overscan: 4,
+    overscan: 2,
+    // Without a guess, the rows would wait for the commit, after which React cannot pause for a keystroke.
+    initialRect: { width: innerWidth, height: innerHeight * 0.75 },
   })
   const items = virtualizer.getVirtualItems()
 
-  const [deep, setDeep] = useState(false)
-  if (!deep && items.some(({ index }) => index >= FIRST_ROWS)) setDeep(true)
-  const { data, stableKey } = useLiveQuery(
-    () => (deep ? SORTS[sort](shown) : SORTS[sort](shown).limit(FIRST_ROWS)),
-    [shown, sort, deep],
+  const onScreen = Math.floor((items[0]?.index ?? 0) / PAGE_ROWS)
+  const [wanted, setWanted] = useState(0)
+  // A page takes a pass over the rows, so those that a drag of the scrollbar flies past are left out.
+  const distance = Math.abs(onScreen - wanted)
+  if (distance === 1 || (distance > 1 && !virtualizer.isScrolling)) setWanted(onScreen)
+  const page = useDeferredValue(wanted)
+  const offset = Math.max(0, page * PAGE_ROWS - MARGIN_ROWS)
+  const end = (page + 1) * PAGE_ROWS + MARGIN_ROWS
+  const { data } = useLiveQuery(
+    () => SORTS[sort](shown).limit(end).offset(offset),
+    [shown, sort, offset, end],
   )
+
+  const lines = items.flatMap(({ index }): Line[] => {
+    const issue = data[index - offset]
+    return issue ? [{ index, issue }] : []
+  })
+
+  // To unmount a row would lose what is being typed in it.
+  const [typing, setTyping] = useState<Line>()
+  const isTyping = (issue: Issue) => !!typing && keyOf(issue) === keyOf(typing.issue)
+  if (typing && !lines.some(({ issue }) => isTyping(issue))) {
+    const at = data.findIndex(isTyping)
+    if (at >= 0) lines.push({ index: offset + at, issue: data[at]! })
+    else if (typing.index < offset || typing.index >= end) lines.push(typing)
+    lines.sort((a, b) => a.index - b.index)
+  }
 
   return (
     <div className="scroller" ref={scroller} tabIndex={-1} {...useKeptFocus()}>
       <ul aria-label={label} style={{ height: virtualizer.getTotalSize() }}>
-        {items.map(({ index, start }) => {
-          const issue = data[index]
-          return (
-            issue && (
-              // The key outlives a temp id, so the row keeps its focus and what is being typed in it.
-              <li
-                key={String(stableKey(issue))}
-                data-row
-                aria-posinset={index + 1}
-                aria-setsize={total}
-                style={{ top: start, height }}
-              >
-                {children(issue)}
-              </li>
-            )
-          )
-        })}
+        {lines.map((line) => (
+          <li
+            key={keyOf(line.issue)}
+            data-row
+            aria-posinset={line.index + 1}
+            aria-setsize={total}
+            style={{ top: line.index * height, height }}
+            onFocus={({ target }) => setTyping(target.matches('input[type=text]') ? line : undefined)}
+            onBlur={() => setTyping(undefined)}
+          >
+            {children(line.issue)}
+          </li>
+        ))}
       </ul>
     </div>
   )
+}
+
+/** It outlives a temp id, so the row keeps its focus and what is being typed in it. */
+function keyOf(issue: Issue): string {
+  return String(issues.stableKey(issue))
 }

@@ -190,4 +190,30 @@ describe('live queries', () => {
     expect(await card(page, 'Row').count()).toBeLessThan(15)
     await api.request(`/projects/${project.id}`, { method: 'DELETE' })
   })
+
+  test('an unfinished rename outlives a scroll, to a row nearby or to another page', async () => {
+    const page = await open()
+    const older = Array.from({ length: 997 }, (_, index) =>
+      newIssue(project.id, { title: `Row ${index + 4}`, createdAt: new Date(Date.UTC(2025, 0, -index)) }),
+    )
+    await api.send(older)
+    await counts(page, ['All 1,000', 'To do 1,000', 'In progress 0', 'Done 0'])
+    await press(page, 'j', 'e', ...'Half')
+
+    for (const number of [100, 900]) {
+      await list(page).evaluate(
+        (ul, at) => ul.parentElement!.scrollTo(0, ul.clientHeight * at),
+        number / 1000,
+      )
+      await row(page, `Row ${number + 2}`).waitFor()
+    }
+    await press(page, ...'way', 'Enter')
+    await eventually(async () => (await storedIssue('Halfway'))?.title).toBe('Halfway')
+
+    await pick(page, page, 'Sort', 'Title')
+    await eventually(async () => (await list(page).getByRole('link').allTextContents()).slice(2, 10)).toEqual(
+      ['Halfway', ...[4, 5, 6, 7, 8, 9, 10].map((number) => `Row ${number}`)],
+    )
+    await api.request(`/projects/${project.id}`, { method: 'DELETE' })
+  })
 })
