@@ -25,10 +25,11 @@ function kindOf(value: unknown): number {
 /** Rule Q2, for values that are not null or undefined. */
 export function compareValues(a: unknown, b: unknown): number {
   if (a === b) return 0
+  const gap = a instanceof Date && b instanceof Date ? a.getTime() - b.getTime() : 0
+  if (gap) return gap
   const kind = kindOf(a)
   const difference = kind - kindOf(b)
-  if (difference || kind === OTHER) return difference
-  if (kind === DATE) return (a as Date).getTime() - (b as Date).getTime()
+  if (difference || kind >= DATE) return difference
   return (a as number) < (b as number) ? -1 : (a as number) > (b as number) ? 1 : 0
 }
 
