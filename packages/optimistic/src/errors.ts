@@ -115,12 +115,17 @@ export function where(collectionId: string, key?: unknown): string {
   return `Collection "${collectionId}"${row}`
 }
 
+/** Whom an error is about. A hot path passes an object, so that the text is made only for an error. */
+export interface Subject {
+  toString(): string
+}
+
 /** Refuses the promise of an async callback, whose later work would escape the call. */
-export function assertSync(result: unknown, subject: string): void {
+export function assertSync(result: unknown, subject: Subject, part = ''): void {
   if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') return
   // Whatever it rejects with follows from this error.
   Promise.resolve(result).catch(() => {})
-  throw new SanguineError(`${subject} is async, but must be synchronous. Await before the write.`)
+  throw new SanguineError(`${subject}${part} is async, but must be synchronous. Await before the write.`)
 }
 
 export function stoppedError(name: string): SanguineError {

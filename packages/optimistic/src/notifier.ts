@@ -62,7 +62,8 @@ export class Notifier {
         while (this.#publishers.length) this.#publishers.shift()!.publish()
         this.last?.publish()
       } while (this.#publishers.length)
-      for (const callback of this.#callbacks.splice(0)) this.#waiting.push(callback)
+      if (this.#callbacks.length)
+        for (const callback of this.#callbacks.splice(0)) this.#waiting.push(callback)
     } finally {
       this.#depth--
     }
@@ -84,7 +85,8 @@ export class Notifier {
       }
       subscriber.busy = false
     }
-    this.#waiting.length = this.#next = 0
+    // Setting an array's length would drop its storage, which the next batch must then allocate again.
+    for (; this.#next; this.#next--) this.#waiting.pop()
   }
 }
 

@@ -34,6 +34,8 @@ export interface Layer {
   phase: Phase
   /** Dropped when the transaction is over, so that a lingering layer does not keep all of it in memory. */
   owner: LayerOwner | undefined
+  /** The owner's order, from when the owner is dropped. */
+  order: number
   /** The row as it was sent. */
   sent?: Row
   /** Since the send, the source has written these values. */
@@ -50,6 +52,21 @@ export interface Overlay {
   layers: Layer[]
   /** The source's row is kept back, as it may be the real row of a temporary one. */
   hidden?: boolean
+}
+
+/** It is `'gone'` until it is added to a table. */
+export function newLayer(key: Key, edit: Edit, owner: LayerOwner): Layer {
+  return {
+    key,
+    edit,
+    phase: 'gone',
+    owner,
+    order: 0,
+    sent: undefined,
+    echoed: false,
+    contested: false,
+    cancelTimer: undefined,
+  }
 }
 
 export function isAccepted({ phase }: Layer): boolean {

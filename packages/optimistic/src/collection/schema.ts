@@ -1,16 +1,16 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { kindOf, type Row } from '../drafts/values.js'
-import { assertSync, SchemaValidationError } from '../errors.js'
+import { assertSync, SchemaValidationError, type Subject } from '../errors.js'
 
 type Issue = StandardSchemaV1.Issue
 
 function validate(
   schema: StandardSchemaV1,
   value: unknown,
-  subject: string,
+  subject: Subject,
 ): StandardSchemaV1.Result<unknown> {
   const result = schema['~standard'].validate(value)
-  assertSync(result, `${subject}: the schema`)
+  assertSync(result, subject, ': the schema')
   return result as StandardSchemaV1.Result<unknown>
 }
 
@@ -18,20 +18,20 @@ function pathOf({ path = [] }: Issue): PropertyKey[] {
   return Array.from(path, (step) => (typeof step === 'object' ? step.key : step))
 }
 
-function refusal(subject: string, issues: readonly Issue[]): SchemaValidationError {
+function refusal(subject: Subject, issues: readonly Issue[]): SchemaValidationError {
   const lines = issues.map((issue) => `${pathOf(issue).map(String).join('.') || 'the row'}: ${issue.message}`)
   return new SchemaValidationError(`${subject} does not fit the schema. Correct ${lines.join('; ')}`, issues)
 }
 
 /** The schema's output for the value. */
-export function parse(schema: StandardSchemaV1, value: unknown, subject: string): unknown {
+export function parse(schema: StandardSchemaV1, value: unknown, subject: Subject): unknown {
   const result = validate(schema, value, subject)
   if (result.issues) throw refusal(subject, result.issues)
   return result.value
 }
 
 /** A row is the schema's output, which need not pass as its input. So only new issues count (rule D5). */
-export function checkUpdate(schema: StandardSchemaV1, before: Row, after: Row, subject: string): void {
+export function checkUpdate(schema: StandardSchemaV1, before: Row, after: Row, subject: Subject): void {
   const { issues } = validate(schema, after, subject)
   if (!issues) return
   const old = (validate(schema, before, subject).issues ?? []).map(

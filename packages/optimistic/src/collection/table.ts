@@ -143,7 +143,8 @@ export class Table implements Publisher {
     const { layers } = overlay
     this.#touch(layer.key)
     const at = layers.findLastIndex(({ owner }) => !owner || owner.order <= layer.owner!.order) + 1
-    layers.splice(at, 0, layer)
+    if (at === layers.length) layers.push(layer)
+    else layers.splice(at, 0, layer)
     this.#count(layer, 1)
     if (layer.edit.type === 'insert') this.#view.place(layer.key, layer.edit.position)
     if (at < layers.length - 1 || this.#stale.has(overlay) || layer.phase !== 'unsent')
@@ -229,7 +230,7 @@ export class Table implements Publisher {
     next.layers = old.layers
       .splice(0)
       .concat(next.layers)
-      .sort((a, b) => (a.owner?.order ?? 0) - (b.owner?.order ?? 0))
+      .sort((a, b) => (a.owner ?? a).order - (b.owner ?? b).order)
     this.#overlays.delete(from)
     this.#setSource(next, next.source ?? old.source)
     this.hooks?.sourceChanged(from, undefined, old.source)

@@ -1,6 +1,6 @@
 import { copy } from '../drafts/copy.js'
 import { edit } from '../drafts/draft.js'
-import { applyPatches, holds } from '../drafts/patches.js'
+import { applyPatches, type Patch } from '../drafts/patches.js'
 import { equal, isPlain, type Row } from '../drafts/values.js'
 import { DuplicateKeyError, RowNotFoundError, SanguineError, where } from '../errors.js'
 import { isKey, type Key } from '../keys.js'
@@ -76,47 +76,63 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
     if (named === undefined || !table.view.get(table.resolve(named))) identity.assign(input, key)
   }
 
+  /** Stages what the recipe changes in each of the rows, which must exist and differ. */
   function update(stage: Stage, keys: Key[], recipe: (drafts: Row[]) => unknown): void {
-    const { schema, updateSchema } = owner.config
-    const unique = keys.length > 1 ? [...new Set(keys)] : keys
-    const rows = unique.map((key) => table.view.get(key)!)
-    // A row that is named twice has one draft.
-    const spread = (drafts: Row[]): Row[] =>
-      unique.length === keys.length ? drafts : keys.map((key) => drafts[unique.indexOf(key)]!)
-    const subject = where(table.id, keys.length === 1 ? keys[0] : undefined)
-
-    edit(rows, (drafts) => recipe(spread(drafts)), subject, context.tempIds.swap).forEach(
-      (patches, index) => {
-        const key = unique[index]!
-        // Read again, as the recipe may itself have written to the collection.
-        const before = table.view.get(key)
-        if (!before || !patches.length) return
-        const after = applyPatches(before, patches)
-        // A temp id may have stood for the value that is there.
-        if (holds(before, patches) && equal(before, after)) return
-        if (identity.derive(before) === key && identity.derive(after) !== key) {
-          throw new SanguineError(
-            `${where(table.id, key)}: an update cannot change the key. Delete, then insert.`,
-          )
-        }
-        if (updateSchema) parse(updateSchema, after, where(table.id, key))
-        else if (schema) checkUpdate(schema, before, after, where(table.id, key))
-        stage(key, { type: 'update', patches })
-      },
+    const rows = keys.map((key) => table.view.get(key)!)
+    const subject = { toString: () => where(table.id, keys.length === 1 ? keys[0] : undefined) }
+    edit(rows, recipe, subject, context.tempIds.swap).forEach((patches, at) =>
+      patch(stage, keys[at]!, patches),
     )
   }
 
-  /** The options before a recipe may be left out. */
-  function withRecipe(args: unknown[], work: (stage: Stage, recipe: Recipe) => void): Transaction {
-    const [options, recipe] = typeof args[0] === 'function' ? [undefined, args[0]] : args
-    if (typeof recipe !== 'function') {
-      throw new SanguineError(`${where(table.id)}: an update needs a recipe, such as d => { d.done = true }.`)
+  function patch(stage: Stage, key: Key, patches: Patch[]): void {
+    const { schema, updateSchema } = owner.config
+    // Read again, as the recipe may itself have written to the collection.
+    const before = table.view.get(key)
+    if (!before || !patches.length) return
+    const after = applyPatches(before, patches)
+    // A temp id may have stood for the value that is there.
+    if (equal(before, after)) return
+    if (identity.derive(before) === key && identity.derive(after) !== key) {
+      throw new SanguineError(
+        `${where(table.id, key)}: an update cannot change the key. Delete, then insert.`,
+      )
     }
-    return transact(owner, options as WriteOptions | undefined, (stage) => work(stage, recipe as Recipe))
+    if (updateSchema) parse(updateSchema, after, where(table.id, key))
+    else if (schema) checkUpdate(schema, before, after, where(table.id, key))
+    stage(key, { type: 'update', patches })
   }
 
-  const updateOne = (stage: Stage, key: Key, recipe: Recipe): void =>
-    update(stage, [key], ([draft]) => recipe(draft as never))
+  function updateOne(stage: Stage, key: Key, recipe: Recipe): void {
+    update(stage, [key], (drafts) => recipe(drafts[0] as never))
+  }
+
+  /** A row that is named twice has one draft. */
+  function updateMany(stage: Stage, keys: Key[], recipe: Recipe): void {
+    const unique = [...new Set(keys)]
+    update(stage, unique, (drafts) => {
+      const byKey = new Map(unique.map((key, at) => [key, drafts[at]]))
+      return recipe(keys.map((key) => byKey.get(key)) as never)
+    })
+  }
+
+  /** The options before a recipe may be left out. */
+  function withRecipe<T>(work: (stage: Stage, target: T, recipe: Recipe) => void) {
+    return (target: T, options: unknown, recipe?: unknown): Transaction => {
+      if (typeof options === 'function') {
+        recipe = options
+        options = undefined
+      }
+      if (typeof recipe !== 'function') {
+        throw new SanguineError(
+          `${where(table.id)}: an update needs a recipe, such as d => { d.done = true }.`,
+        )
+      }
+      return transact(owner, options as WriteOptions | undefined, (stage) =>
+        work(stage, target, recipe as Recipe),
+      )
+    }
+  }
 
   return {
     insert: (input, options?: InsertOptions) =>
@@ -133,16 +149,14 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
           insert(stage, each, keys?.[at], isAtStart ? (at ? 'next' : 'start') : undefined),
         )
       }),
-    update: (target: unknown, ...args: unknown[]) =>
-      withRecipe(args, (stage, recipe) =>
-        Array.isArray(target)
-          ? update(stage, target.map(existingKey), recipe as (drafts: Row[]) => unknown)
-          : updateOne(stage, existingKey(target), recipe),
-      ),
-    updateWhere: (predicate: (row: Row) => boolean, ...args: unknown[]) =>
-      withRecipe(args, (stage, recipe) =>
-        keysWhere(predicate).forEach((key) => updateOne(stage, key, recipe)),
-      ),
+    update: withRecipe((stage, target: unknown, recipe) =>
+      Array.isArray(target)
+        ? updateMany(stage, target.map(existingKey), recipe)
+        : updateOne(stage, existingKey(target), recipe),
+    ),
+    updateWhere: withRecipe((stage, predicate: (row: Row) => boolean, recipe) =>
+      keysWhere(predicate).forEach((key) => updateOne(stage, key, recipe)),
+    ),
     delete: (targets, options) =>
       transact(owner, options, (stage) =>
         new Set(listOf(targets).map(existingKey)).forEach((key) => stage(key, { type: 'delete' })),

@@ -1,15 +1,16 @@
 import { current, isDraft } from 'immer'
-import { SanguineError } from '../errors.js'
-import { bytesOf, kindOf, setField, type Row } from './values.js'
+import { SanguineError, type Subject } from '../errors.js'
+import { bytesOf, kindOf, setField, type Kind, type Row } from './values.js'
 
 const MAX_DEPTH = 100
+const NO_PATH: readonly unknown[] = []
 
 /** May answer `[replacement]` for any value or field name, which is then taken as it is. */
 export type Swap = (value: unknown, path: readonly unknown[]) => [unknown] | undefined
 
 interface CopyOptions {
   /** Whom an error is about. */
-  subject?: string
+  subject?: Subject
   swap?: Swap
   /** Filled with each object and its copy. */
   copies?: Map<unknown, unknown>
@@ -21,7 +22,7 @@ interface CopyOptions {
 
 /** A deep copy that keeps shared and circular references. Opaque values are not copied. */
 export function copy<T>(root: T, options: CopyOptions = {}): T {
-  if (typeof root !== 'object') return (options.swap?.(root, []) ?? [root])[0] as T
+  if (typeof root !== 'object') return (options.swap?.(root, NO_PATH) ?? [root])[0] as T
   const {
     subject = 'Sanguine',
     swap,
@@ -32,6 +33,7 @@ export function copy<T>(root: T, options: CopyOptions = {}): T {
   const path: unknown[] = []
 
   function visitAt(step: unknown, value: unknown): unknown {
+    if (value === undefined) return value
     path.push(step)
     const result = visit(value)
     path.pop()
@@ -42,10 +44,13 @@ export function copy<T>(root: T, options: CopyOptions = {}): T {
     const swapped = swap?.(value, path)
     if (swapped) return swapped[0]
     if (typeof value !== 'object') return value
+    if (copies.has(value)) return copies.get(value)
     if (isDraft(value)) return visit(current(value))
     const kind = kindOf(value)
-    if (!kind) return value
-    if (copies.has(value)) return copies.get(value)
+    return kind ? clone(value, kind) : value
+  }
+
+  function clone(value: unknown, kind: Kind): unknown {
     const keep = <C>(made: C): C => (copies.set(value, made), made)
 
     if (kind === 'Date') return keep(new Date(Number(value)))
@@ -59,7 +64,7 @@ export function copy<T>(root: T, options: CopyOptions = {}): T {
     if (kind === 'Object') {
       const object = keep((prototype ? Object.create(prototype) : {}) as Row)
       for (const field of Object.keys(value as Row)) {
-        setField(object, String(visit(field)), visitAt(field, (value as Row)[field]))
+        setField(object, swapField(field, swap), visitAt(field, (value as Row)[field]))
       }
       return object
     }
@@ -80,6 +85,12 @@ export function copy<T>(root: T, options: CopyOptions = {}): T {
   }
 
   return visit(root) as T
+}
+
+/** A field may be named by a temp id. */
+export function swapField(field: string, swap: Swap | undefined): string {
+  const swapped = swap?.(field, NO_PATH)
+  return swapped ? String(swapped[0]) : field
 }
 
 function copyBytes(value: object): unknown {

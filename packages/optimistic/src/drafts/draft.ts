@@ -1,6 +1,6 @@
 import { enableMapSet, Immer, immerable, isDraft } from 'immer'
-import { assertSync, SanguineError } from '../errors.js'
-import { copy, type Swap } from './copy.js'
+import { assertSync, SanguineError, type Subject } from '../errors.js'
+import { copy, swapField, type Swap } from './copy.js'
 import { diff, type Patch } from './patches.js'
 import { contains, equal, isPlain, kindOf, type Row } from './values.js'
 
@@ -43,7 +43,7 @@ function isFlat(row: Row): boolean {
 export function edit(
   rows: Row[],
   recipe: (drafts: Row[]) => unknown,
-  subject: string,
+  subject: Subject,
   swap: Swap,
 ): Patch[][] {
   let originals: Map<unknown, unknown> | undefined
@@ -59,7 +59,7 @@ export function edit(
   let returned: Row | undefined
   function run(drafts: Row[]): void {
     const result = recipe(drafts)
-    assertSync(result, `${subject}: the recipe`)
+    assertSync(result, subject, ': the recipe')
     if (!drafts.every(isDraft)) throw returnedCopy(subject)
     if (typeof result === 'object')
       returned = [result].flat().find((each) => !isDraft(each) && isPlain(each)) as Row
@@ -75,11 +75,10 @@ export function edit(
   }
   const patches = rows.map((row, index) =>
     diff(row, results[index]!).map((patch): Patch => {
-      const [path, value] = patch
-      const ownPath = path.map((field) => String(swap(field, path)?.[0] ?? field))
+      const path = patch[0].map((field) => swapField(field, swap))
       return patch.length > 1
-        ? [ownPath, copy(value, { subject, swap: restore, wrappers: -path.length })]
-        : [ownPath]
+        ? [path, copy(patch[1], { subject, swap: restore, wrappers: -path.length })]
+        : [path]
     }),
   )
 
@@ -91,7 +90,7 @@ export function edit(
   return patches
 }
 
-function returnedCopy(subject: string): SanguineError {
+function returnedCopy(subject: Subject): SanguineError {
   return new SanguineError(
     `${subject}: the recipe returned a copy. Write to the draft instead: d.done = true.`,
   )

@@ -12,7 +12,8 @@ export function diff(before: Row, after: Row): Patch[] {
 
   function compare(from: Row, to: Row, path: Path): void {
     for (const field of Object.keys(to)) {
-      const [old, value] = [getField(from, field), to[field]]
+      const old = getField(from, field)
+      const value = to[field]
       if (equal(old, value) && (value !== undefined || Object.hasOwn(from, field))) continue
       // An object that is met twice is set whole, which ends cycles.
       if (isPlain(old) && isPlain(value) && !(entered ??= new Set([after])).has(value)) {
@@ -35,11 +36,11 @@ export function applyPatches(row: Row, patches: readonly Patch[]): Row {
 }
 
 function applyAt(target: Row, patch: Patch, depth: number): void {
-  const [path, value] = patch
+  const path = patch[0]
   const field = path[depth]!
   const sets = patch.length > 1
   if (depth === path.length - 1) {
-    if (sets) setField(target, field, value)
+    if (sets) setField(target, field, patch[1])
     else delete target[field]
     return
   }
@@ -56,7 +57,7 @@ export function valueAt(row: Row | undefined, path: Path): unknown {
 
 /** Whether the row already has what the patches would write. A missing field equals `undefined`. */
 export function holds(row: Row, patches: readonly Patch[]): boolean {
-  return patches.every(([path, value]) => equal(valueAt(row, path), value))
+  return patches.every((patch) => equal(valueAt(row, patch[0]), patch[1]))
 }
 
 /** The patches that give a row each of the other's values, and remove nothing. */

@@ -41,7 +41,8 @@ export function setField(object: Row, field: string, value: unknown): void {
 
 /** Whether the value, or anything in it, passes the test. Field names and Map keys count too. */
 export function contains(root: unknown, test: (value: unknown) => unknown): boolean {
-  const queue = [root]
+  if (typeof root !== 'object') return !!test(root)
+  const queue = [root as unknown]
   let seen: Set<unknown> | undefined
   for (const value of queue) {
     if (test(value)) return true
@@ -60,13 +61,13 @@ export function contains(root: unknown, test: (value: unknown) => unknown): bool
 
 /** Equality of content. `visited` holds the pairs under comparison, which ends cycles. */
 export function equal(a: unknown, b: unknown, visited?: Map<unknown, unknown[]>): boolean {
-  if (a === b || Object.is(a, b)) return true
+  if (a === b) return true
+  if (typeof a !== 'object') return Object.is(a, b)
   const kind = kindOf(a)
   if (!kind || kind !== kindOf(b)) return false
   if (kind === 'Date') return Object.is(Number(a), Number(b))
   if (kind === 'RegExp') return String(a) === String(b) && (a as RegExp).lastIndex === (b as RegExp).lastIndex
   if (kind === 'Bytes') return equalBytes(a as object, b as object)
-
   if (visited) {
     const partners = visited.get(a) ?? []
     if (partners.includes(b)) return true
@@ -75,13 +76,12 @@ export function equal(a: unknown, b: unknown, visited?: Map<unknown, unknown[]>)
   // Flat rows, the common case, never pay for the Map.
   const same = (x: unknown, y: unknown): boolean =>
     x === y || equal(x, y, typeof x === 'object' ? (visited ??= new Map()) : undefined)
-
   if (kind === 'Object') {
-    const [x, y] = [a as Row, b as Row]
-    const fields = Object.keys(x)
+    for (const field in a) if (!same((a as Row)[field], (b as Row)[field])) return false
+    const fields = Object.keys(a as Row)
     return (
-      fields.every((field) => same(x[field], y[field]) && Object.hasOwn(y, field)) &&
-      fields.length === Object.keys(y).length
+      fields.length === Object.keys(b as Row).length &&
+      fields.every((field) => Object.hasOwn(b as Row, field))
     )
   }
   const [x, y] = [[...(a as Iterable<unknown>)], [...(b as Iterable<unknown>)]]

@@ -144,6 +144,7 @@ export class Aftermath {
     for (const part of partsOf(entry)) {
       const { layer, table, owner } = part
       layer.owner = undefined
+      layer.order = entry.order
       if (layer.phase === 'gone' || entry.isLocal) continue
       // The cached rows that this tab started from may have been past the echo already.
       if (entry.predatesLoad && part.op.cached) table.contest(layer)

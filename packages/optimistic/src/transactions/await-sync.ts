@@ -41,8 +41,8 @@ export function awaitSync(entry: Entry, getSignal: () => AbortSignal): Echo[] {
   const own = parts.some(isSkipped)
     ? undefined
     : config
-      ? config.awaitSync?.({ ...context(), args: action.args })
-      : first?.config.mutationFn?.awaitSync?.({ ...context(), collection: first.collection })
+      ? config.awaitSync?.({ args: action.args, ...context() })
+      : first?.config.mutationFn?.awaitSync?.({ collection: first.collection, ...context() })
 
   const groups = new Map<string, { parts: Part[]; run: number }>()
   for (const part of parts) {
@@ -56,7 +56,7 @@ export function awaitSync(entry: Entry, getSignal: () => AbortSignal): Echo[] {
     if (!owner || table.isLocal || isSkipped(parts[0]!)) return { parts }
     return {
       parts,
-      promise: own ?? owner.feed.adapter?.awaitSync?.({ ...context(run), collection: owner.collection }),
+      promise: own ?? owner.feed.adapter?.awaitSync?.({ collection: owner.collection, ...context(run) }),
     }
   })
   return own ? [...echoes, { parts: [], promise: own }] : echoes

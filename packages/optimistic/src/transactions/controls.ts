@@ -4,7 +4,7 @@ import { rekey } from './consequences.js'
 import type { Engine } from './engine.js'
 import { byOrder, type Entry } from './entry.js'
 import type { Command } from './plan.js'
-import { isUnaccepted, mentionsOf, type TransactionRecord } from './record.js'
+import { isUnaccepted, mentionsOf, newRecord, type TransactionRecord } from './record.js'
 import { fail } from './transitions.js'
 
 // What the app can do to a transaction after it has written it.
@@ -101,19 +101,11 @@ function retryId(id: string): string {
 /** What the server has not accepted. If it may have, the request and its key must stay the same. */
 function again({ context, ledger }: Engine, record: TransactionRecord): TransactionRecord {
   const { metadata, action, order, uncertain } = record
-  const id = retryId(record.id)
+  const fresh = newRecord(retryId(record.id), context.platform.now(), { metadata, action, order })
   const ops = record.ops
     .slice(record.done)
     .map((op) => ({ ...op, superseded: undefined, sent: uncertain ? op.sent : undefined }))
-  const idempotencyKey = uncertain ? record.idempotencyKey : id
-  const fresh = {
-    id,
-    version: 0,
-    state: 'pending',
-    createdAt: context.platform.now(),
-    done: 0,
-    attempts: 0,
-  } as const
-  const next = { ...fresh, metadata, action, order, uncertain, unannounced: uncertain, ops, idempotencyKey }
+  const { idempotencyKey } = uncertain ? record : fresh
+  const next = { ...fresh, uncertain, unannounced: uncertain, ops, idempotencyKey }
   return { ...next, ...rekey(ledger, next, (value) => context.tempIds.realKey(value)) }
 }

@@ -91,7 +91,10 @@ export class Engine {
   /** For a record that another tab, or an earlier page, has stored. */
   restore(record: TransactionRecord): Entry {
     this.#resolve(record)
-    return Object.assign(this.create(record), { predatesLoad: !this.outbox.isLoaded })
+    const entry = this.create(record)
+    entry.predatesLoad =
+      !this.outbox.isLoaded || record.ops.some((op) => !this.registry.table(op.collectionId).isLoaded)
+    return entry
   }
 
   /** Takes in a transaction that the app has written. Call it inside a batch. */

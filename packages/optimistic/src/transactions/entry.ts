@@ -35,7 +35,7 @@ export class Entry implements LayerOwner {
   isUnstorable = false
   /** It is not stored until a `commit()`, its own or that of an insert that it needs. */
   awaitsCommit = false
-  /** It was in the outbox when this tab started. */
+  /** It was in the outbox before this tab had loaded its rows. */
   predatesLoad = false
   /** Set while its delay or backoff runs. */
   cancelWait: Cancel | undefined

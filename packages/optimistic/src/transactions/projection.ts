@@ -1,4 +1,4 @@
-import { shows, type Layer, type Phase } from '../collection/layer.js'
+import { newLayer, shows, type Layer, type Phase } from '../collection/layer.js'
 import type { Table } from '../collection/table.js'
 import type { TempIds } from '../drafts/temp-ids.js'
 import type { Entry } from './entry.js'
@@ -19,7 +19,7 @@ export function project(entry: Entry, previous: TransactionRecord | undefined): 
     const old = previous?.ops[index] ?? op
     const isAccepted = index < record.done
     const isNew = !layers[index]
-    const layer = (layers[index] ??= { key: keyOf(op), edit: editOf(op), phase: 'gone', owner: entry })
+    const layer = (layers[index] ??= newLayer(keyOf(op), editOf(op), entry))
 
     if (wasFailed) table.setFailed(layer, false)
     if (isFailed && (!isAccepted || record.unsynced)) {

@@ -49,7 +49,7 @@ export function isStorable(value: unknown, codec?: Codec): boolean {
 export function encodeRecord(record: StoredRecord, codec: Codec | undefined, lenient: boolean): unknown {
   const storable = <V>(value: V): V | undefined => (value && !isStorable(value, codec) ? undefined : value)
   const { error, result, earlierRuns } = record
-  const stored: StoredRecord = { ...record, result: storable(result), error: storable(error) }
+  const stored: StoredRecord = { ...record, result: storable(result) }
   if (earlierRuns)
     Object.assign(stored, {
       earlierRuns: earlierRuns.map((run) => ({ ...run, result: storable(run.result) })),
@@ -60,7 +60,7 @@ export function encodeRecord(record: StoredRecord, codec: Codec | undefined, len
       errorIsError: true,
       error: Object.fromEntries(fields.filter(([, v]) => isStorable(v))),
     })
-  }
+  } else if (error) Object.assign(stored, { error: storable(error) })
   try {
     return seal(stored, codec)
   } catch (refusal) {

@@ -79,6 +79,39 @@ export interface TransactionRecord {
   readonly cause?: { id?: string; tempId?: Key }
 }
 
+const NO_OPS: readonly Op[] = []
+
+/**
+ * A pending transaction with no ops. Like a new op, it has every field that the usual steps set: V8 copies
+ * an object twenty times faster when the copy gains no field.
+ */
+export function newRecord(
+  id: string,
+  createdAt: number,
+  fields: Partial<TransactionRecord>,
+): TransactionRecord {
+  return {
+    id,
+    version: 0,
+    state: 'pending',
+    ended: undefined,
+    createdAt,
+    metadata: fields.metadata ?? {},
+    action: fields.action,
+    ops: NO_OPS,
+    done: 0,
+    order: fields.order ?? 'global',
+    idempotencyKey: id,
+    wait: fields.wait,
+    debounced: fields.debounced,
+    claim: undefined,
+    attempts: 0,
+    uncertain: undefined,
+    unannounced: undefined,
+    result: undefined,
+  }
+}
+
 export function isUnaccepted({ state }: TransactionRecord): boolean {
   return state === 'pending' || state === 'persisting'
 }

@@ -102,7 +102,7 @@ export class Replica {
         writes.put.push({
           key: record.id,
           revision,
-          value: encodeRecord({ ...record, sequence, endedAt }, codec, true),
+          value: encodeRecord({ sequence, endedAt, ...record }, codec, true),
         })
     }
     const rewritten = new Set([...writes.put.map(({ key }) => key), ...writes.delete])

@@ -34,9 +34,12 @@ export function nextRequest(entry: Entry): Request | undefined {
   const owner = collections.get(collectionId)
   const handlers = owner?.config.mutationFn
   if (!handlers || rest.some((op) => !collections.has(op.collectionId))) return undefined
-  const context = { transaction, collection: owner.collection, attempt }
+  const { collection } = owner
   if ('persist' in handlers) {
-    return { ops: rest, call: (signal) => handlers.persist({ ...context, signal, idempotencyKey }) }
+    return {
+      ops: rest,
+      call: (signal) => handlers.persist({ transaction, collection, attempt, signal, idempotencyKey }),
+    }
   }
 
   const end = rest.findIndex((op) => op.type !== type || op.collectionId !== collectionId)
@@ -47,7 +50,8 @@ export function nextRequest(entry: Entry): Request | undefined {
   return (
     handlers[type] && {
       ops,
-      call: (signal) => handlers[type]!(rows(), { ...context, signal, idempotencyKey: runKey }),
+      call: (signal) =>
+        handlers[type]!(rows(), { transaction, collection, attempt, signal, idempotencyKey: runKey }),
     }
   )
 }

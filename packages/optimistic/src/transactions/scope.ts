@@ -1,4 +1,4 @@
-import { applyEdit, type Edit, type Layer } from '../collection/layer.js'
+import { applyEdit, newLayer, type Edit, type Layer } from '../collection/layer.js'
 import type { Registration } from '../collection/registration.js'
 import type { Table } from '../collection/table.js'
 import { diff } from '../drafts/patches.js'
@@ -62,25 +62,16 @@ export class Scope {
   }
 
   /** Rule V8: the row's one op always leads from the row before the transaction to the row now. */
-  stage({ table, config }: Registration, key: Key, edit: Edit, metadata?: Row): void {
+  stage(owner: Registration, key: Key, edit: Edit, metadata?: Row): void {
+    const { table } = owner
     const newest = table.layersOn(key).at(-1)
     const earlier = newest?.owner === this.entry ? (newest.edit as Op) : undefined
     const current = table.view.get(key)
     const original = earlier ? earlier.original : current
-    const op = (earlier ? fold(earlier, applyEdit(current, edit)) : edit) as Op | undefined
-    if (op) {
-      op.collectionId = table.id
-      op.key = key
-      op.derived = table.identity.derive(op.type === 'insert' ? op.row : original!) === key
-      if (original) op.original = original
-      if (config.cache) op.cached = true
-      const formerKey = table.identity.firstKey(key)
-      if (formerKey !== undefined && this.entry.engine.ledger.inserting(formerKey).size)
-        op.formerKey = formerKey
-      if (metadata ?? earlier?.metadata) op.metadata = { ...earlier?.metadata, ...metadata }
-    }
-
-    const layer: Layer = earlier ? newest! : { key, edit, phase: 'gone', owner: this.entry }
+    const folded = earlier ? fold(earlier, applyEdit(current, edit)) : edit
+    const notes = earlier?.metadata ? { ...earlier.metadata, ...metadata } : metadata && { ...metadata }
+    const op = folded && this.#op(owner, key, folded, original, notes)
+    const layer: Layer = earlier ? newest! : newLayer(key, edit, this.entry)
     const place = this.#places.get(layer)
     // A reference must not be sent ahead of the insert that it names.
     if (place === undefined || contains(edit, (value) => (this.#placeOfInsert?.get(value) ?? 0) > place)) {
@@ -90,6 +81,32 @@ export class Scope {
     }
     put(table, layer, op)
     this.#undo.push([table, layer, earlier])
+  }
+
+  #op({ table, config }: Registration, key: Key, edit: Edit, original?: Row, metadata?: Row): Op {
+    const { type, row, position, patches } = edit as Partial<Edit & { type: 'insert' }> & {
+      patches?: unknown
+    }
+    const op = {
+      type,
+      row,
+      position,
+      patches,
+      collectionId: table.id,
+      key,
+      derived: table.identity.derive(row ?? original!) === key,
+      cached: !!config.cache,
+      metadata,
+      original,
+      sent: undefined,
+      confirmed: undefined,
+      realKey: undefined,
+      unresolved: undefined,
+    } as Op
+    const formerKey = table.identity.firstKey(key)
+    if (formerKey !== undefined && this.entry.engine.ledger.inserting(formerKey).size)
+      op.formerKey = formerKey
+    return op
   }
 }
 

@@ -123,7 +123,7 @@ export class Selector {
     try {
       selection.puts.set(
         entry,
-        encodeRecord({ ...record, sequence, ops }, this.#engine.codec, entry.isStored),
+        encodeRecord({ sequence, ...record, ops }, this.#engine.codec, entry.isStored),
       )
     } catch (error) {
       entry.isUnstorable = true

@@ -7,7 +7,7 @@ import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
 import { Handle } from './handle.js'
 import type { ActionConfig } from './handlers.js'
-import type { Op, TransactionRecord } from './record.js'
+import { newRecord, type Op, type TransactionRecord } from './record.js'
 import { Scope } from './scope.js'
 import type { Transaction, WriteOptions } from './transaction.js'
 
@@ -92,28 +92,19 @@ export class Writer {
   #begin(
     { delayMs, debounceMs }: WriteOptions = {},
     action: Pick<TransactionRecord, 'action' | 'order'> | undefined,
-    metadata: Row = {},
+    metadata: Row | undefined,
   ): TransactionRecord {
     const ms = debounceMs ?? delayMs ?? 0
     if (typeof ms !== 'number' || !(ms >= 0))
       throw new SanguineError('delayMs and debounceMs must be 0 or more.')
-    const id = this.#engine.nextId()
     const now = this.#engine.context.platform.now()
-    return {
-      id,
-      version: 0,
-      state: 'pending',
-      createdAt: now,
+    return newRecord(this.#engine.nextId(), now, {
       metadata,
       action: action?.action,
-      ops: [],
-      done: 0,
-      order: action?.order ?? 'global',
-      idempotencyKey: id,
+      order: action?.order,
       wait: ms ? { until: now + ms, ms } : undefined,
       debounced: !!debounceMs && !action,
-      attempts: 0,
-    }
+    })
   }
 
   /** Gives the entry its ops, if they can be sent. */

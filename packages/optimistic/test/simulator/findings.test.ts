@@ -1,7 +1,7 @@
 // What the simulator found, each retold as a plain test. A seed drifts as the engine changes; these do not.
 import { DependencyError, tempId } from '@sanguine/optimistic'
 import { expect, test, vi } from 'vitest'
-import { advance, flush, networkError, row, SETTLE_MS } from '../kit/index.js'
+import { advance, flush, manualSource, networkError, row, SETTLE_MS } from '../kit/index.js'
 import { browser } from './tabs-on-a-disk.js'
 
 const POLL_MS = 5000
@@ -287,4 +287,44 @@ test('S7, K2: a debounced update does not carry a temp id into an earlier run of
   expect((await server.accept()).rows).toEqual([row(1, { a: 1 })])
   await server.accept({ confirmed: [row(7)] })
   expect((await server.accept()).rows).toEqual([row(1, { a: 1, parent: 7 })])
+})
+
+test('A3, K2: a row that is deleted by its real key before its insert is answered stays deleted', async () => {
+  const { server, openTab } = browser({ config: { order: 'row' } })
+  const { todos, source } = await openTab()
+  todos.insert(row(tempId(), { a: 1 }))
+  await flush()
+  source.insert(row(7, { a: 2 }))
+  await advance(SETTLE_MS)
+  todos.delete(7)
+  await flush()
+  server.request(1).resolve()
+  await flush()
+  await server.accept({ confirmed: [row(7, { a: 2 })] })
+  expect(todos.data).toEqual([row(1)])
+  source.delete(7)
+  await advance(SETTLE_MS)
+  expect(todos.data).toEqual([row(1)])
+})
+
+test("A3, O8: another tab's insert gives way to a cache that loads after its row has come and gone", async () => {
+  const { server, openTab } = browser({ config: { cache: { version: 1 } } })
+  const left = await openTab()
+  const right = await openTab({ rows: null })
+  const other = { id: 'other', cache: { version: 1 }, mutationFn: { persist: server.persist } }
+  const source = manualSource([])
+  const mine = left.client.collection({ ...other, sync: source })
+  await mine.preload()
+  mine.insert(row(tempId(), { a: 1 }))
+  await flush()
+  await right.look()
+  source.insert(row(7, { a: 1 }))
+  await server.accept({ confirmed: [row(7, { a: 1 })] })
+  source.delete(7)
+  await flush()
+  const theirs = right.client.collection({ ...other, sync: { sync() {} } })
+  theirs.subscribe(() => {})
+  await right.look()
+  await advance(SETTLE_MS)
+  expect(theirs.data).toEqual([])
 })
