@@ -1,4 +1,5 @@
 import type { Entry } from './entry.js'
+import type { TransactionRecord } from './record.js'
 import { isIdle, partsOf, type Part } from './parts.js'
 
 /** Some of a transaction's ops, and the promise of their echo if anyone could give one. */
@@ -14,6 +15,15 @@ export function canAwaitSync({ record, engine }: Entry): boolean {
     ended ||
     (action ? engine.actions.has(action.name) : engine.registry.collections.has(ops[0]!.collectionId))
   )
+}
+
+/** Whether a reload would have anything left to do for the record, once the server has accepted all of it. */
+export function outlastsAcceptance({ engine }: Entry, { action, ops }: TransactionRecord): boolean {
+  if (action && engine.actions.get(action.name)?.awaitSync) return true
+  return ops.some(({ collectionId, cached, unresolved }) => {
+    const owner = engine.registry.collections.get(collectionId)
+    return cached || unresolved || !owner || owner.feed.adapter?.awaitSync || owner.config.mutationFn?.awaitSync
+  })
 }
 
 /** Rule A2: asks the transaction's own `awaitSync`, or else that of each collection's source. */

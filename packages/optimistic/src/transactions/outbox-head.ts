@@ -1,6 +1,6 @@
 import { isPlain } from '../drafts/values.js'
 import { StorageError } from '../errors.js'
-import { isNewer, seal } from '../storage/codec.js'
+import { isNewer } from '../storage/codec.js'
 import { FORMAT, headEntry, isHead, type StoredEntry } from '../storage/store.js'
 import type { Presence } from './tabs.js'
 
@@ -28,5 +28,5 @@ export function readHead(entries: StoredEntry[]): OutboxHead | undefined {
 }
 
 export function writeHead(head: OutboxHead): StoredEntry {
-  return headEntry(seal(head))
+  return headEntry({ format: FORMAT, data: head })
 }

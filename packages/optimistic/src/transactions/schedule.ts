@@ -3,8 +3,9 @@ import type { Key } from '../keys.js'
 import { MultiMap } from '../multi-map.js'
 import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
+import type { Plan } from './plan.js'
 import { Queue } from './queue.js'
-import { isOpenInsert, isUnaccepted, mentionsOf, type Op } from './record.js'
+import { isOpen, isOpenInsert, isUnaccepted, mentionsOf, type Op } from './record.js'
 import { nextRequest } from './request.js'
 
 const MAX_IN_FLIGHT = 6
@@ -39,21 +40,24 @@ export class Schedule {
     this.#awake.unsort()
   }
 
-  /** `isStored` unless the claims would hold in this tab's memory only. */
-  due(isStored = true): Entry[] {
+  /** With the step's plan, a request that it finds accepted frees the line, so a backlog takes one step a write. */
+  due(plan?: Plan): Entry[] {
     const { ledger, tabs, isStopped } = this.#engine
     if (isStopped) return []
-    const inFlight = [...ledger.claimed].filter(({ record }) => tabs.isActive(record.claim))
+    const isLeaving = (entry: Entry): boolean =>
+      !!plan && !isOpen(plan.get(entry)) && !this.#sleepersOn.get(entry).size
+    const inFlight = [...ledger.claimed].filter((entry) => tabs.isActive(entry.record.claim) && !isLeaving(entry))
     const ready: Entry[] = []
     let isFirstInLine = !inFlight.some(({ record }) => record.order === 'global')
 
     for (const entry of this.#awake) {
       if (inFlight.length + ready.length >= MAX_IN_FLIGHT || (!isFirstInLine && !this.#inRowOrder.size)) break
+      if (isLeaving(entry)) continue
       if (!inFlight.includes(entry)) {
         const { id, state, debounced, order, reservedBy } = entry.record
         const needs = this.#dependenciesOf(entry)
-        // One that only waits for a real key keeps its place in line. The others step aside.
-        const blocker = needs.find((other) => other !== entry && !this.#isOnlySearching(other))
+        // One that only waits for a real key, or for this step, keeps its place in line. The others step aside.
+        const blocker = needs.find((other) => other !== entry && !isLeaving(other) && !this.#isOnlySearching(other))
         if (blocker) this.#sleepersOn.add(blocker, entry)
         if (blocker || entry.isDelayed || entry.joins) {
           this.#awake.toggle(entry, false)
@@ -61,7 +65,7 @@ export class Schedule {
         }
         if (!nextRequest(entry) || (reservedBy !== tabs.id && tabs.isActive(reservedBy))) continue
         // Its tab may have joined more to it, which the server would then take for a repeat.
-        if (!isStored && debounced && state === 'pending' && tabs.isOthers(id)) continue
+        if (plan?.isStored === false && debounced && state === 'pending' && tabs.isOthers(id)) continue
         if (!needs.length && !entry.cancelWait && (isFirstInLine || order === 'row')) ready.push(entry)
       }
       isFirstInLine = false
@@ -79,9 +83,9 @@ export class Schedule {
         // Of its own inserts, only those of earlier runs can hold it up.
         if (other.order > entry.order || (other === entry && !done)) continue
         const { record } = other
-        const isOpen = (op: Op, at: number): boolean =>
+        const isAwaited = (op: Op, at: number): boolean =>
           other === entry ? !!op.unresolved : isOpenInsert(record, at)
-        if (record.ops.some((op, at) => op.key === key && isOpen(op, at) && counts(op))) found.push(other)
+        if (record.ops.some((op, at) => op.key === key && isAwaited(op, at) && counts(op))) found.push(other)
       }
     }
 

@@ -38,8 +38,8 @@ export class Sender {
   }
 
   /** The transactions that this tab would send now. */
-  ready(isStored: boolean): Entry[] {
-    const ready = this.isPaused ? [] : this.#engine.schedule.due(isStored)
+  ready(plan: Plan): Entry[] {
+    const ready = this.isPaused ? [] : this.#engine.schedule.due(plan)
     if (!this.#engine.ledger.open.size) this.#stopProbe()
     if (!ready.length || !this.#isOffline) return ready
     this.#startProbe()
@@ -49,7 +49,7 @@ export class Sender {
   claim(plan: Plan): void {
     // A failure may free earlier ones that had stepped aside. The next step will tell.
     if ([...plan.records.values()].some(({ state }) => state === 'failed')) return
-    for (const entry of this.ready(plan.isStored)) {
+    for (const entry of this.ready(plan)) {
       // One that the plan has changed may no longer be due. The next step will tell.
       if (plan.records.has(entry)) continue
       claim(plan, entry, this.#engine.tabs.id, (op, index) => this.#rowOf(entry, op, index))

@@ -1,4 +1,5 @@
 import type { Row } from '../drafts/values.js'
+import { outlastsAcceptance } from './await-sync.js'
 import { afterAcceptance, afterFailure, afterSearch } from './consequences.js'
 import type { Entry } from './entry.js'
 import type { Ledger } from './ledger.js'
@@ -13,7 +14,7 @@ import type { Op, TransactionRecord, Wait } from './record.js'
 //      v                 v                       v
 //    failed <------------------------------------+ --dismiss, retry--> ended
 //
-// A cancel is a failure that ends at once.
+// A cancel is a failure that ends at once. So does an acceptance with no echo, key or cache to wait for.
 
 /** What the server said of one row. */
 export type Confirmation = Pick<Op, 'confirmed' | 'realKey' | 'unresolved'>
@@ -66,8 +67,8 @@ export function accept(
   const done = before.done + rows.length
   const ops = before.ops.map((op, index) => ({ ...op, ...rows[index - before.done] }))
   plan.set(entry, { ops, done, claim: undefined, wait: undefined })
-  if (done === ops.length) plan.set(entry, { state: 'accepted', result })
-  else plan.set(entry, { earlierRuns: [...(before.earlierRuns ?? []), { end: done, result }] })
+  if (done < ops.length) plan.set(entry, { earlierRuns: [...(before.earlierRuns ?? []), { end: done, result }] })
+  else plan.set(entry, { state: 'accepted', result, ended: !outlastsAcceptance(entry, plan.get(entry)) })
   afterAcceptance(plan, ledger, entry, before.done)
 }
 
