@@ -1,5 +1,15 @@
 import { describe, expect, test } from 'vitest'
-import { advance, flush, ids, row, SETTLE_MS, setup, type manualSource } from './kit/index.js'
+import {
+  advance,
+  BACKOFF_MS,
+  flush,
+  httpError,
+  ids,
+  row,
+  SETTLE_MS,
+  setup,
+  type manualSource,
+} from './kit/index.js'
 
 /** Writes each of these to row 1, and has the server accept it. */
 async function accepted(...writes: object[]) {
@@ -39,6 +49,22 @@ describe('no flicker', () => {
       expect(todos.size).toBe(2)
     },
   )
+
+  test('A3: a refetch between a refused attempt and the accepted one is no word on the write', async () => {
+    const { todos, edit, server, source, seen } = await setup()
+    edit(1, { a: 1 })
+    todos.insert(row(2))
+    for (let write = 0; write < 2; write++) {
+      await server.refuse(httpError(401))
+      if (!write) source.replace(row(1))
+      else source.delete(2)
+      await advance(BACKOFF_MS / 2)
+      await server.accept()
+    }
+    await advance(5 * SETTLE_MS)
+    expect(todos.data).toEqual([row(1, { a: 1 }), row(2)])
+    expect(seen.history(1, 'a')).toEqual([1])
+  })
 
   test('A1: three quick toggles end, and stay, as last set, though a stale refetch lands late', async () => {
     const { todos, source, seen } = await accepted({ a: 1 }, { a: 0 }, { a: 1 })

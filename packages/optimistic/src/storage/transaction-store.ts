@@ -1,20 +1,44 @@
-import { openDB, unwrap, type IDBPDatabase, type IDBPObjectStore } from 'idb'
 import { OUTBOX_SHELF, type OutboxStore, type StoredEntry, type StoreWrites } from './store.js'
 
 const ENTRIES = 'entries'
 const BY_REVISION = 'revision'
-
-type Entries = IDBPObjectStore<unknown, [typeof ENTRIES], typeof ENTRIES, 'readwrite'>
 
 /** Browsers run one write at a time in a database, so a large cache must not share the outbox's. */
 function databaseOf(name: string, shelf?: string): string {
   return `sanguine${shelf === OUTBOX_SHELF ? '' : '-cache'}:${name}`
 }
 
+function resultOf<T>(request: IDBRequest<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result)
+    request.onerror = () => reject(request.error)
+  })
+}
+
+/** A full disk aborts a transaction with no error event. */
+function endOf(transaction: IDBTransaction): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    transaction.oncomplete = resolve
+    transaction.onabort = () => reject(new DOMException('The transaction was aborted', 'AbortError'))
+  })
+}
+
+/** `onLost` is called when the browser closes the connection, or another page needs it closed. */
+async function open(database: string, onLost: () => void): Promise<IDBDatabase> {
+  const request = indexedDB.open(database, 1)
+  request.onupgradeneeded = () =>
+    request.result
+      .createObjectStore(ENTRIES, { keyPath: ['shelf', 'key'] })
+      .createIndex(BY_REVISION, ['shelf', 'revision'])
+  const db = await resultOf(request)
+  db.onversionchange = db.onclose = onLost
+  return db
+}
+
 /** The store over IndexedDB: the default wherever there is one. */
 export class TransactionStore implements OutboxStore {
   readonly durable: boolean = true
-  #connections = new Map<string, Promise<IDBPDatabase>>()
+  #connections = new Map<string, Promise<IDBDatabase>>()
   #thawed: Promise<unknown> | undefined
   /** A frozen page still gets messages, and so could begin a transaction that it cannot finish. */
   #onFreeze = (): void => {
@@ -30,17 +54,15 @@ export class TransactionStore implements OutboxStore {
     return this.#transact(databaseOf(name, shelf), async (entries) => {
       // An array sorts after every string and number, so [shelf, []] ends the shelf.
       const range = IDBKeyRange.bound(since ? [shelf, since] : [shelf], [shelf, []], true)
-      const found = await (since ? entries.index(BY_REVISION) : entries).getAll(range)
-      const writes = decide(found as StoredEntry[])
-      // Raw requests: the transaction reports their failure, and a promise for each would only cost time.
-      const raw = unwrap(entries)
-      for (const key of writes.delete) raw.delete([shelf, key])
-      for (const entry of writes.put) raw.put({ shelf, ...entry })
+      const writes = decide(await resultOf((since ? entries.index(BY_REVISION) : entries).getAll(range)))
+      // The transaction reports the failure of any of these.
+      for (const key of writes.delete) entries.delete([shelf, key])
+      for (const entry of writes.put) entries.put({ shelf, ...entry })
     })
   }
 
   eraseCaches(name: string): Promise<void> {
-    return this.#transact(databaseOf(name), (entries) => entries.clear())
+    return this.#transact(databaseOf(name), (entries) => resultOf(entries.clear()))
   }
 
   close(name: string): void {
@@ -49,7 +71,7 @@ export class TransactionStore implements OutboxStore {
     if (!this.#connections.size) globalThis.document?.removeEventListener('freeze', this.#onFreeze)
   }
 
-  async #transact(database: string, work: (entries: Entries) => Promise<void>): Promise<void> {
+  async #transact(database: string, work: (entries: IDBObjectStore) => Promise<void>): Promise<void> {
     const page = globalThis.document as Document | undefined
     page?.addEventListener('freeze', this.#onFreeze)
     const begin = async () => {
@@ -74,7 +96,10 @@ export class TransactionStore implements OutboxStore {
     const giveWay = (): unknown => (gaveWay ||= abort())
     page?.addEventListener('freeze', giveWay)
     try {
-      await Promise.all([transaction.done, work(transaction.store).then(() => transaction.commit())])
+      await Promise.all([
+        endOf(transaction),
+        work(transaction.objectStore(ENTRIES)).then(() => transaction.commit()),
+      ])
     } catch (error) {
       if (gaveWay) return this.#transact(database, work)
       abort()
@@ -84,22 +109,10 @@ export class TransactionStore implements OutboxStore {
     }
   }
 
-  #connect(database: string): Promise<IDBPDatabase> {
-    const disconnect = (): void => {
-      if (this.#connections.get(database) === connection) this.#disconnect(database)
-    }
-    const connection: Promise<IDBPDatabase> =
+  #connect(database: string): Promise<IDBDatabase> {
+    const connection: Promise<IDBDatabase> =
       this.#connections.get(database) ??
-      openDB(database, 1, {
-        upgrade(db) {
-          db.createObjectStore(ENTRIES, { keyPath: ['shelf', 'key'] }).createIndex(BY_REVISION, [
-            'shelf',
-            'revision',
-          ])
-        },
-        blocking: disconnect,
-        terminated: disconnect,
-      })
+      open(database, () => this.#connections.get(database) === connection && this.#disconnect(database))
     this.#connections.set(database, connection)
     return connection
   }

@@ -23,6 +23,8 @@ export class Entry implements LayerOwner {
   isCompleted = false
   /** Off the list at once, though storage has yet to hear of it. */
   isDismissed = false
+  /** As the ledger last counted it. */
+  wasListed = false
   /** Local state only: never stored and never sent. */
   isLocal = false
   /** It has been on disk. */

@@ -1,7 +1,7 @@
 import { Listeners } from '../notifier.js'
 import { cancel, commit, dismiss, retry } from './controls.js'
 import type { Entry } from './entry.js'
-import { foldOps, toMutation, type Op } from './record.js'
+import { foldOps, isUnaccepted, toMutation, type Op } from './record.js'
 import type { Mutation, Transaction, TransactionState, WaitingFor } from './transaction.js'
 
 /** A promise that is made only if someone asks for it, and settles once. */
@@ -53,6 +53,11 @@ export class Handle implements Transaction {
 
   constructor(entry: Entry) {
     this.#entry = entry
+  }
+
+  /** Whether `publish` has anything to do. */
+  static hasNews(handle: Handle): boolean {
+    return !!handle.#listeners || !isUnaccepted(handle.#entry.record)
   }
 
   /** Settles the promises that are due, and tells the listeners. */

@@ -5,11 +5,10 @@ import { MultiMap } from '../multi-map.js'
 import type { Publisher } from '../notifier.js'
 import { afterAcceptance, afterFailure, afterSearch } from './consequences.js'
 import type { Engine } from './engine.js'
-import type { Entry } from './entry.js'
+import { byOrder, type Entry } from './entry.js'
 import { Handle } from './handle.js'
 import { Plan } from './plan.js'
 import { project } from './projection.js'
-import { Queue } from './queue.js'
 import {
   isOpen,
   isOpenInsert,
@@ -22,8 +21,8 @@ import {
 
 /** This tab's copy of the outbox. Every record, from here or from another tab, comes in through `adopt`. */
 export class Ledger implements Publisher {
-  /** What `transactions.list()` shows. */
-  readonly listed = new Queue()
+  /** The length of `list()`. */
+  listed = 0
   /** Those that a later write may have to wait for. */
   readonly open = new Set<Entry>()
   readonly failed = new Set<Entry>()
@@ -46,6 +45,13 @@ export class Ledger implements Publisher {
 
   all(): Entry[] {
     return [...this.#entries.values()]
+  }
+
+  /** What `transactions.list()` shows, oldest first. */
+  list(): Entry[] {
+    return this.all()
+      .filter(({ wasListed }) => wasListed)
+      .sort(byOrder)
   }
 
   /** The open and failed transactions that are on a row with this key, in any collection, or mention it as a temp id. */
@@ -121,7 +127,8 @@ export class Ledger implements Publisher {
     const { record, isListed } = entry
     const isLive = isUnaccepted(record)
     const isOver = isSpent(record) && (entry.isCompleted || record.state === 'failed')
-    this.listed.toggle(entry, isListed)
+    this.listed += +isListed - +entry.wasListed
+    entry.wasListed = isListed
     toggle(this.open, entry, isOpen(record))
     toggle(this.failed, entry, isListed && entry.state === 'failed')
     toggle(this.claimed, entry, !!record.claim)
@@ -129,8 +136,9 @@ export class Ledger implements Publisher {
     if (isOver) this.#entries.delete(record.id)
     else this.#entries.set(record.id, entry)
     this.#engine.schedule.notice(entry)
-    this.#changed.add(entry)
     this.#engine.onChange()
+    if (!Handle.hasNews(entry.transaction)) return
+    this.#changed.add(entry)
     this.#engine.context.notifier.changed(this)
   }
 

@@ -35,7 +35,7 @@ export class TransactionManager {
     const publisher = { publish: () => this.#listeners.post() }
     link.changed = () => {
       this.#list = undefined
-      notifier.changed(publisher)
+      if (this.#listeners.size) notifier.changed(publisher)
     }
   }
 
@@ -46,7 +46,7 @@ export class TransactionManager {
       online: access.platform.isOnline(),
       paused: sender.isPaused,
       durable: access.store.durable && !outbox.isBroken,
-      pending: ledger.listed.size - ledger.failed.size,
+      pending: ledger.listed - ledger.failed.size,
       failed: ledger.failed.size,
     }
     return this.#status && equal(status, this.#status) ? this.#status : (this.#status = status)
@@ -54,7 +54,10 @@ export class TransactionManager {
 
   /** The open and the failed transactions of all tabs, oldest first. The same array until one changes. */
   readonly list = (): readonly Transaction[] =>
-    (this.#list ??= Array.from(this.#link.engine().ledger.listed, ({ transaction }) => transaction))
+    (this.#list ??= this.#link
+      .engine()
+      .ledger.list()
+      .map(({ transaction }) => transaction))
 
   /** Calls back when a transaction or the status changes. */
   readonly subscribe = (listener: () => void): (() => void) => this.#listeners.add(listener)

@@ -12,6 +12,8 @@ export function project(entry: Entry, previous: TransactionRecord | undefined): 
   const isMine = record.claim === engine.tabs.id
   // A tab can freeze between its claim and its request, and so miss the send of the tab that takes over.
   const wasTakenOver = previous?.claim === engine.tabs.id && record.attempts > previous.attempts
+  // The server has refused each earlier attempt, so what the source said until now is no answer to the write.
+  const isSentAnew = !!previous && record.attempts > previous.attempts && !record.uncertain && !previous.done
   noteTempIds(engine.context.tempIds, record, previous)
 
   record.ops.forEach((op, index) => {
@@ -39,7 +41,8 @@ export function project(entry: Entry, previous: TransactionRecord | undefined): 
     else if (layer.phase !== 'gone') update(table, layer, op, old, phase)
     layer.sent = op.sent
 
-    const isNewlySent = (wasUnsent || wasTakenOver) && phase !== 'unsent' && !entry.isLocal
+    if (isSentAnew) layer.contested = false
+    const isNewlySent = (wasUnsent || wasTakenOver || isSentAnew) && phase !== 'unsent' && !entry.isLocal
     if (isNewlySent && layer.phase !== 'gone') noteSend(table, layer, op, !isMine)
     if (record.unannounced && !previous?.unannounced && !isMine) table.contest(layer)
     if (isAccepted && op.type === 'insert') noteAnswer(table, layer, op)

@@ -110,6 +110,7 @@ export class Replica {
 
     const leaving = [...ends.keys()].filter(({ isStored }) => isStored).length
     const isPresent = !isStopped && this.#stored.size - leaving + puts.size > 0
+    // Without a look at its own id, which would draw randomness while modules load.
     const mine = Object.keys(head.tabs).length ? head.tabs[own.id] : undefined
     if (isPresent) tabs[own.id] = own.presence(revision)
     const isNeeded =
@@ -170,8 +171,7 @@ export class Replica {
     const isOver = isSpent(record)
     if (!known && isOver) return
     const entry = known ?? this.#engine.restore(record)
-    if (known && known.sequence !== sequence)
-      [this.#engine.schedule, ledger.listed].forEach((queue) => queue.unsort())
+    if (known && known.sequence !== sequence) this.#engine.schedule.unsort()
     entry.sequence = sequence
     const isDirty = this.dirty.has(record.id)
     this.#setStored(entry, !isOver)

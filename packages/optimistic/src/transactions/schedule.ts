@@ -1,11 +1,10 @@
-import { isAccepted } from '../collection/layer.js'
-import type { Key } from '../keys.js'
 import { MultiMap } from '../multi-map.js'
+import { dependenciesOf } from './dependencies.js'
 import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
 import type { Plan } from './plan.js'
 import { Queue } from './queue.js'
-import { isOpen, isOpenInsert, isUnaccepted, mentionsOf, type Op } from './record.js'
+import { isOpen, isUnaccepted } from './record.js'
 import { nextRequest } from './request.js'
 
 const MAX_IN_FLIGHT = 6
@@ -46,7 +45,9 @@ export class Schedule {
     if (isStopped) return []
     const isLeaving = (entry: Entry): boolean =>
       !!plan && !isOpen(plan.get(entry)) && !this.#sleepersOn.get(entry).size
-    const inFlight = [...ledger.claimed].filter((entry) => tabs.isActive(entry.record.claim) && !isLeaving(entry))
+    const inFlight = [...ledger.claimed].filter(
+      (entry) => tabs.isActive(entry.record.claim) && !isLeaving(entry),
+    )
     const ready: Entry[] = []
     let isFirstInLine = !inFlight.some(({ record }) => record.order === 'global')
 
@@ -55,9 +56,11 @@ export class Schedule {
       if (isLeaving(entry)) continue
       if (!inFlight.includes(entry)) {
         const { id, state, debounced, order, reservedBy } = entry.record
-        const needs = this.#dependenciesOf(entry)
+        const needs = dependenciesOf(entry)
         // One that only waits for a real key, or for this step, keeps its place in line. The others step aside.
-        const blocker = needs.find((other) => other !== entry && !isLeaving(other) && !this.#isOnlySearching(other))
+        const blocker = needs.find(
+          (other) => other !== entry && !isLeaving(other) && !this.#isOnlySearching(other),
+        )
         if (blocker) this.#sleepersOn.add(blocker, entry)
         if (blocker || entry.isDelayed || entry.joins) {
           this.#awake.toggle(entry, false)
@@ -71,35 +74,6 @@ export class Schedule {
       isFirstInLine = false
     }
     return ready
-  }
-
-  /** The nearest unaccepted write on each of its rows, and the inserts that it builds on. */
-  #dependenciesOf(entry: Entry): Entry[] {
-    const { ledger, registry } = this.#engine
-    const { ops, done } = entry.record
-    const found: Entry[] = []
-    const addInserts = (key: Key, counts: (insert: Op) => boolean): void => {
-      for (const other of ledger.inserting(key)) {
-        // Of its own inserts, only those of earlier runs can hold it up.
-        if (other.order > entry.order || (other === entry && !done)) continue
-        const { record } = other
-        const isAwaited = (op: Op, at: number): boolean =>
-          other === entry ? !!op.unresolved : isOpenInsert(record, at)
-        if (record.ops.some((op, at) => op.key === key && isAwaited(op, at) && counts(op))) found.push(other)
-      }
-    }
-
-    for (let at = done; at < ops.length; at++) {
-      const [op, layer] = [ops[at]!, entry.layers[at]!]
-      const layers = registry.table(op.collectionId).layersOn(layer.key)
-      let before = layers.indexOf(layer) - 1
-      while (layers[before] && isAccepted(layers[before]!)) before--
-      if (layers[before]) found.push(layers[before]!.owner as Entry)
-      // Earlier writes to the row may still stand under its temp key.
-      addInserts(op.formerKey ?? op.key, (insert) => insert.collectionId === op.collectionId)
-    }
-    if (ledger.hasOpenInserts) for (const key of mentionsOf(entry.record)) addInserts(key, () => true)
-    return found
   }
 
   #isOnlySearching({ record }: Entry): boolean {
