@@ -1,4 +1,4 @@
-import { MemoryStore, tempId } from '@sanguine/optimistic'
+import { createClient, MemoryStore, tempId } from '@sanguine/optimistic'
 import { describe, expect, test, vi } from 'vitest'
 import { flush, inserts, manualServer, manualSource, openClient, row, type Row } from './kit/index.js'
 
@@ -168,12 +168,13 @@ test('one edit calls one of 1,000 row listeners', async () => {
 test('O1: a backlog drains with one storage transaction for each write', async () => {
   const store = new MemoryStore()
   const exchange = vi.spyOn(store, 'exchange')
-  const { client } = openClient({ store })
+  const client = createClient({ store })
   const todos = client.collection<Row>({ id: 'todos', mutationFn: { persist: async () => {} } })
   await client.ready
   exchange.mockClear()
-  const writes = Array.from({ length: 50 }, (_, id) => todos.insert(row(id)))
+  const writes = Array.from({ length: 50 }, (_, at) => todos.insert(row(at + 1)))
   await Promise.all(writes.map(({ completed }) => completed))
   await flush()
   expect(exchange).toHaveBeenCalledTimes(1 + 50)
+  await client.dispose()
 })
