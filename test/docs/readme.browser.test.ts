@@ -60,6 +60,7 @@ test("the README's first app does what the README says", async () => {
   await page.getByLabel('Buy milk').check()
   await add('This will fail')
   await shown(other).toEqual(['Buy milk', 'This will fail'])
+  expect(await page.getByLabel('Buy milk').isChecked()).toBe(true)
   await page.reload()
   await shown(page).toEqual(['Buy milk', 'This will fail'])
   expect(await onServer()).toEqual([])
