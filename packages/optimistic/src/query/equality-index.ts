@@ -7,14 +7,14 @@ import type { Relation } from './relation.js'
 
 /** A node of a tree with one level for each field. Only leaves have rows and taps. */
 interface Bucket {
-  readonly parent?: Bucket
-  readonly token?: unknown
-  children?: Map<unknown, Bucket>
+  readonly parent: Bucket | undefined
+  readonly token: unknown
+  children: Map<unknown, Bucket> | undefined
   /** Key, row, key, row. A list is several times faster to fill than a Map, and a bucket is only read whole. */
-  listed?: unknown[]
+  listed: unknown[] | undefined
   /** These take the place of listed rows, or add to them. */
-  changed?: Map<Key, unknown>
-  taps?: Set<Sink>
+  changed: Map<Key, unknown> | undefined
+  taps: Set<Sink> | undefined
 }
 
 /** A relation's rows by the values of some fields, and who wants to hear of each combination of values. */
@@ -61,7 +61,7 @@ export class EqualityIndex {
   }
 
   #build(): Bucket {
-    this.#root = {}
+    this.#root = createBucket()
     this.#relation.forEach((row, key) => {
       if (this.#isFoundByKey(key, row)) return
       const bucket = this.#bucketOf(row)
@@ -78,7 +78,7 @@ export class EqualityIndex {
 
   #bucketOf(row: unknown): Bucket {
     let bucket = this.#root!
-    for (const read of this.#readers) bucket = childOf(bucket, read(row))
+    for (let at = 0; at < this.#readers.length; at++) bucket = childOf(bucket, this.#readers[at]!(row))
     return bucket
   }
 
@@ -93,9 +93,14 @@ export class EqualityIndex {
   }
 }
 
+/** All fields from the start, so that buckets have one shape. */
+function createBucket(parent?: Bucket, token?: unknown): Bucket {
+  return { parent, token, children: undefined, listed: undefined, changed: undefined, taps: undefined }
+}
+
 function childOf(parent: Bucket, token: unknown): Bucket {
   let child = parent.children?.get(token)
-  if (!child) (parent.children ??= new Map()).set(token, (child = { parent, token }))
+  if (!child) (parent.children ??= new Map()).set(token, (child = createBucket(parent, token)))
   return child
 }
 

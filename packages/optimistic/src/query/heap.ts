@@ -39,7 +39,9 @@ export class Heap {
     if (++this.#deletions <= this.#size / 2) return
     // Frees the deleted nodes, now that the deletions have paid for the pass.
     const entries = this.entries()
-    this.clear()
+    this.#trees = []
+    this.#size = this.#deletions = 0
+    this.#current = undefined
     for (const entry of entries) this.add(entry)
   }
 
@@ -64,12 +66,6 @@ export class Heap {
     return entries
   }
 
-  clear(): void {
-    this.#trees = []
-    this.#size = this.#deletions = 0
-    this.#current = undefined
-  }
-
   #counts(node: Node): boolean {
     return !this.#current?.has(node.key) || this.#current.get(node.key) === node
   }
@@ -80,7 +76,8 @@ export class Heap {
     for (;;) {
       let least = 0
       for (let rank = 1; rank < trees.length; rank++) {
-        const [tree, best] = [trees[rank], trees[least]]
+        const tree = trees[rank]
+        const best = trees[least]
         if (tree && (!best || this.#compare(tree, best) < 0)) least = rank
       }
       const top = trees[least]

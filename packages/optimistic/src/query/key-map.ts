@@ -31,12 +31,6 @@ export class KeyMap<Value extends NonNullable<unknown>> {
     this.size--
     return value
   }
-
-  clear(): void {
-    this.size = 0
-    this.#array = []
-    this.#map = undefined
-  }
 }
 
 function isIndex(key: Key): key is number {

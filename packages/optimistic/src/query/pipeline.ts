@@ -20,11 +20,11 @@ export class Pipeline implements Host {
 
   /** Set while a round is due. */
   #inbox: Entry[] | undefined
+  /** Unset while it is stopped, and while no row has reached it. */
+  #push: Sink | undefined
+  #operators: Operator[] = []
   /** The result gets a round whole, or not at all. */
   #output: Entry[] = []
-  #operators: Operator[] = []
-  #push: Sink = (key, row, order) => this.#output.push({ key, row, order })
-  #hasRows = false
   #untap: Cancel | undefined
   #plan: Plan
   #parentKeys: readonly (Key | undefined)[]
@@ -36,11 +36,6 @@ export class Pipeline implements Host {
     this.#plan = plan
     this.#parentKeys = parentKeys ?? [undefined]
     this.#owner = owner
-    for (const stage of plan.stages.toReversed()) {
-      const operator = stage(this.#push, this)
-      this.#operators.unshift(operator)
-      this.#push = operator.push
-    }
   }
 
   /** Computes the result from all rows, and follows them from here on. */
@@ -52,9 +47,8 @@ export class Pipeline implements Host {
   /** The result stays, so that its rows keep their identity at the next start. */
   stop(): void {
     this.#untap?.()
-    this.#untap = this.#inbox = undefined
-    this.#hasRows = false
-    for (const operator of this.#operators) operator.reset?.()
+    this.#untap = this.#inbox = this.#push = undefined
+    for (const operator of this.#operators.splice(0)) operator.close?.()
   }
 
   wake(): Entry[] {
@@ -64,11 +58,12 @@ export class Pipeline implements Host {
 
   run(): void {
     const changes = this.#inbox
+    const push = this.#push
     if (!changes) return
     this.#inbox = undefined
     // The first rows are often the source's first load, which is faster taken as one.
-    if (this.failure || !this.#hasRows) this.start()
-    else this.#round(false, () => changes.forEach(({ key, row }) => this.#push(key, row)))
+    if (this.failure || !push) this.start()
+    else this.#round(false, () => changes.forEach(({ key, row }) => push(key, row)))
     this.#owner.ran()
   }
 
@@ -86,14 +81,19 @@ export class Pipeline implements Host {
     this.#output = []
   }
 
-  /** The taps come first: after a throw, they hear of what may mend it. */
   #load(): void {
-    const { source, lookup } = this.#plan
+    const { source, lookup, stages } = this.#plan
     const tap: Sink = (key, row) => this.wake().push({ key, row })
-    const load: Sink = (key, row) => {
-      this.#hasRows = true
-      this.#push(key, row)
-    }
+    const push = stages.reduceRight<Sink>(
+      (next, stage) => {
+        const operator = stage(next, this)
+        this.#operators.unshift(operator)
+        return operator.push
+      },
+      (key, row, order) => this.#output.push({ key, row, order }),
+    )
+    const load: Sink = (key, row) => (this.#push ??= push)(key, row)
+    // The taps come first: after a throw, they hear of what may mend it.
     if (lookup) {
       const buckets = this.#parentKeys.map(lookup.tokensFor)
       this.#untap = together(buckets.map((tokens) => lookup.index.watch(tokens, tap)))

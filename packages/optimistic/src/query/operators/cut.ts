@@ -77,13 +77,6 @@ export function cut(side: 'limit' | 'offset', count: number, compare: Compare): 
         output?.forEach((entry, key) => next(key, entry ? entry.row : GONE, entry?.order))
         output = undefined
       },
-      reset() {
-        head.clear()
-        tail.clear()
-        inHead.clear()
-        output = undefined
-        waiting = []
-      },
     }
   }
 }

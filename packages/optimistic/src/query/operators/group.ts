@@ -21,7 +21,7 @@ const ONLY_KEY = 0
 export function group(field: string | undefined, aggregates: readonly [string, Aggregate][]): Stage {
   const read = field ? reader(field) : () => ONLY_KEY
 
-  return (next, host) => {
+  return (next) => {
     const groups = new Map<unknown, Group>()
     const groupOf = new KeyMap<Group>()
     let stale: Group[] = []
@@ -62,6 +62,7 @@ export function group(field: string | undefined, aggregates: readonly [string, A
       next(key, row, value)
     }
 
+    if (!field) resize(groupFor(ONLY_KEY), 0)
     return {
       push(key, row) {
         const old = groupOf.delete(key)
@@ -77,13 +78,7 @@ export function group(field: string | undefined, aggregates: readonly [string, A
         groupOf.add(key, group)
       },
       flush() {
-        if (host.isLoading && !field) resize(groupFor(ONLY_KEY), 0)
         stale.forEach(pass)
-        stale = []
-      },
-      reset() {
-        groups.clear()
-        groupOf.clear()
         stale = []
       },
     }

@@ -25,17 +25,17 @@ export type Compare = (a: Entry, b: Entry) => number
  *   step needs another's old rows, or calls the app for them.
  * - In a round, all that it reads is up to date. It passes on no row that is half way.
  * - Its work follows the rows that it gets and gives, times a logarithm at most.
- * - After a throw, it is reset before the next round.
+ * - After a throw, it gets no further round.
  */
 export interface Operator {
   push: Sink
   /** Passes on what it has held back, and the news of a join. */
   flush?(): void
-  /** Lets go of its rows and of what it watches. The next round is a load. */
-  reset?(): void
+  /** Lets go of what it watches. */
+  close?(): void
 }
 
-/** What an operator knows of its pipeline. */
+/** What an operator knows of its pipeline, which makes new operators for each load. */
 export interface Host {
   readonly isLoading: boolean
   /** Asks for a round. */

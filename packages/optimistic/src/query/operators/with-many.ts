@@ -3,7 +3,7 @@ import { withField } from '../fields.js'
 import { Pipeline } from '../pipeline.js'
 import type { Plan } from '../plan.js'
 import { reuseList } from '../reuse.js'
-import { GONE, type Entry, type Stage } from './operator.js'
+import { GONE, type Entry, type Host, type Stage } from './operator.js'
 
 /** One parent, and the pipeline of its children. */
 interface Family {
@@ -18,9 +18,12 @@ interface Family {
 
 /** Adds to each row those that refer to it. The children's query runs once for each parent, on a shared index. */
 export function withMany(name: string, plan: Plan, stableKey: (key: Key) => Key): Stage {
+  // Children that the query made have their identity only through their family, so it awaits the next load.
+  const kept = new WeakMap<Host, [Map<Key, Family>, Set<Family>]>()
+
   return (next, host) => {
-    const families = new Map<Key, Family>()
-    const stale = new Set<Family>()
+    const [families, stale] = kept.get(host) ?? [new Map<Key, Family>(), new Set<Family>()]
+    if (plan.makesRows) kept.set(host, [families, stale])
 
     function create(key: Key, firstKey: Key): Family {
       // Children that were not pending when the parent got its real key still refer to the temporary one.
@@ -70,11 +73,7 @@ export function withMany(name: string, plan: Plan, stableKey: (key: Key) => Key)
           if (refresh(family)) join(family)
         }
       },
-      reset() {
-        families.forEach(stop)
-        // Children that the query made have their identity only through their family, so it awaits the load.
-        if (!plan.makesRows) families.clear()
-      },
+      close: () => families.forEach(stop),
     }
   }
 }

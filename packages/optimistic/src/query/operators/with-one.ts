@@ -88,12 +88,7 @@ export function withOne(name: string, targets: Relation, field: string): Stage {
           for (const { key, row, order } of reference.links) next(key, withField(row, name, target), order)
         }
       },
-      reset() {
-        references.forEach(unwatch)
-        references.clear()
-        linkOf.clear()
-        stale.clear()
-      },
+      close: () => references.forEach(unwatch),
     }
   }
 }
