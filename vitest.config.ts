@@ -1,17 +1,30 @@
 import { fileURLToPath } from 'node:url'
 import { defaultClientConditions, defaultServerConditions } from 'vite'
 import { defaultExclude, defineConfig } from 'vitest/config'
+import { BaseSequencer, type TestSpecification } from 'vitest/node'
 
 /** The condition under which each package's `exports` name its source, so that tests need no build. */
 const SOURCE = 'sanguine-source'
 const MINUTE_MS = 60_000
 
 const tests = '*.test.{ts,tsx}'
-const slowTests = ['**/*.{browser,install}.test.ts']
+const slowTests = ['**/*.browser.test.ts']
+const installTests = ['test/*.install.test.ts']
 const reactTests = [`packages/react-optimistic/{src,test}/**/${tests}`]
 const exclude = [...defaultExclude, '**/dist/**']
 
 const react18 = fileURLToPath(new URL('test/react-18/node_modules/', import.meta.url))
+
+/** Vitest takes a file's size for its length. One of these, started late, would leave a core idle at the end. */
+const LONGEST = /(tracker\.browser|tabs\.browser|simulator|install)\.test\.ts$/
+
+class LongestFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const rank = ({ project, moduleId }: TestSpecification) =>
+      2 * project.config.sequence.groupOrder + (LONGEST.test(moduleId) ? 0 : 1)
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b))
+  }
+}
 
 export default defineConfig({
   resolve: { conditions: [SOURCE, ...defaultClientConditions] },
@@ -21,6 +34,7 @@ export default defineConfig({
     allowOnly: false,
     // The default leaves one of two cores idle.
     maxWorkers: 2,
+    sequence: { sequencer: LongestFirst },
     expect: { poll: { timeout: 10_000 } },
     projects: [
       {
@@ -28,7 +42,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: [`{packages,examples}/*/{src,test}/**/${tests}`, `test/**/${tests}`],
-          exclude: [...exclude, ...slowTests, ...reactTests],
+          exclude: [...exclude, ...slowTests, ...installTests, ...reactTests],
           testTimeout: MINUTE_MS / 2,
           hookTimeout: MINUTE_MS,
         },
@@ -67,6 +81,15 @@ export default defineConfig({
           sequence: { groupOrder: 1 },
           testTimeout: 2 * MINUTE_MS,
           hookTimeout: 5 * MINUTE_MS,
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'install',
+          include: installTests,
+          sequence: { groupOrder: 1 },
+          testTimeout: 8 * MINUTE_MS,
         },
       },
     ],
