@@ -326,3 +326,11 @@ describe('hostile data', () => {
     expect(todos.size).toBe(2)
   })
 })
+
+test.each([[[1]], [[1, 2]], [[1, 1]]])(
+  'D4: a recipe that puts a copy in its list of %j throws',
+  async (keys) => {
+    const { todos } = await setup({ rows: [row(1), row(2)] })
+    expect(() => todos.update(keys, (drafts) => void (drafts[0] = { ...drafts[0], a: 1 }))).toThrow(/copy/)
+  },
+)

@@ -1,5 +1,6 @@
+import { isDraft } from 'immer'
 import { copy } from '../drafts/copy.js'
-import { edit } from '../drafts/draft.js'
+import { edit, returnedCopy } from '../drafts/draft.js'
 import { applyPatches, type Patch } from '../drafts/patches.js'
 import { equal, isPlain, type Row } from '../drafts/values.js'
 import { DuplicateKeyError, RowNotFoundError, SanguineError, where } from '../errors.js'
@@ -112,7 +113,10 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
     const unique = [...new Set(keys)]
     update(stage, unique, (drafts) => {
       const byKey = new Map(unique.map((key, at) => [key, drafts[at]]))
-      return recipe(keys.map((key) => byKey.get(key)) as never)
+      const list = keys.map((key) => byKey.get(key))
+      const result = recipe(list as never)
+      if (!list.every(isDraft)) throw returnedCopy(where(table.id))
+      return result
     })
   }
 

@@ -60,7 +60,6 @@ export function edit(
   function run(drafts: Row[]): void {
     const result = recipe(drafts)
     assertSync(result, subject, ': the recipe')
-    if (!drafts.every(isDraft)) throw returnedCopy(subject)
     if (typeof result === 'object')
       returned = [result].flat().find((each) => !isDraft(each) && isPlain(each)) as Row
   }
@@ -90,7 +89,7 @@ export function edit(
   return patches
 }
 
-function returnedCopy(subject: Subject): SanguineError {
+export function returnedCopy(subject: Subject): SanguineError {
   return new SanguineError(
     `${subject}: the recipe returned a copy. Write to the draft instead: d.done = true.`,
   )

@@ -1,5 +1,5 @@
 import { BatchList } from '../batch-list.js'
-import { contains, type Row } from '../drafts/values.js'
+import type { Row } from '../drafts/values.js'
 import { isTempId, type Key } from '../keys.js'
 import { MultiMap } from '../multi-map.js'
 import type { Publisher } from '../notifier.js'
@@ -10,11 +10,11 @@ import { Handle } from './handle.js'
 import { Plan } from './plan.js'
 import { project } from './projection.js'
 import {
+  forEachUnsent,
   isOpen,
   isOpenInsert,
   isSpent,
   isUnaccepted,
-  unsentValues,
   type Op,
   type TransactionRecord,
 } from './record.js'
@@ -169,7 +169,7 @@ export class Ledger implements Publisher {
         keys.push(key)
         if (isOpenInsert(record, at)) this.#inserting.add(key, entry)
       })
-      contains(unsentValues(record), (value) => void (isTempId(value) && keys.push(value as Key)))
+      forEachUnsent(record, (value) => void (isTempId(value) && keys.push(value as Key)))
     }
     for (const key of (entry.keys = keys)) this.#about.add(key, entry)
   }

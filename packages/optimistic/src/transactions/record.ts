@@ -147,19 +147,26 @@ export function mentionsOf(record: TransactionRecord): ReadonlySet<Key> {
 
 function findMentions(record: TransactionRecord): Set<Key> {
   const keys = new Set<Key>()
-  contains(unsentValues(record), (value) => void (isKey(value) && keys.add(value)))
+  forEachUnsent(record, (value) => void (isKey(value) && keys.add(value)))
   return keys
 }
 
-/** The values in what remains to be sent. */
-export function unsentValues({ ops, done, action }: TransactionRecord): unknown[] {
-  const values: unknown[] = [action?.args]
-  for (const op of ops.slice(done)) {
-    if (op.derived && isTempId(op.key)) values.push(op.key)
-    if (op.type === 'insert') values.push(op.row)
-    else if (op.type === 'update') for (const [path, value] of op.patches) values.push(value, ...path)
+/** Visits every value, at any depth, in what remains to be sent. */
+export function forEachUnsent(
+  { ops, done, action }: TransactionRecord,
+  visit: (value: unknown) => void,
+): void {
+  if (action) contains(action.args, visit)
+  for (let at = done; at < ops.length; at++) {
+    const op = ops[at]!
+    if (op.derived && isTempId(op.key)) visit(op.key)
+    if (op.type === 'insert') contains(op.row, visit)
+    if (op.type !== 'update') continue
+    for (const patch of op.patches) {
+      patch[0].forEach(visit)
+      contains(patch[1], visit)
+    }
   }
-  return values
 }
 
 /** The row that the op sends. `base` is the row under it, if the collection has one. */
