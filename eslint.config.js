@@ -44,7 +44,7 @@ function layer(files, above) {
 }
 
 export default defineConfig(
-  globalIgnores(['**/dist', '.scratch']),
+  globalIgnores(['**/dist', '**/.react-router', '.scratch']),
   js.configs.recommended,
   ts.configs.recommended,
   {

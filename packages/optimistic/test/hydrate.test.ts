@@ -524,6 +524,8 @@ describe('with a cache', () => {
     const after = open(stored)
 
     hydrate(after.client, dehydrate(server.client))
+    // A server that renders from the state shows none of it either.
+    expect([after.todos.status, asHydrated(after.todos)!.data]).toEqual(['idle', []])
     await after.todos.preload()
 
     expect(after.todos.data).toEqual([row(1)])

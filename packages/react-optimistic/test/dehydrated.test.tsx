@@ -142,6 +142,38 @@ test.each(HOOKS)(
   },
 )
 
+test('R3: a boundary may bring its own state late, while the page around it is loading the same rows', async () => {
+  const Rows = ({ config }: Props) => <p>{texts(useSuspenseCollection(config).data)}</p>
+  const { html, state } = await serve([todo(1, 'a'), todo(2, 'b')], (props) => (
+    <Suspense>
+      <Rows {...props} />
+    </Suspense>
+  ))
+  const { client, config } = await browserWithOutbox()
+  onTestFinished(client.collection(config).subscribe(() => {}))
+  let arrive!: (module: { default: ComponentType }) => void
+  const Late = lazy(() => new Promise<{ default: ComponentType }>((resolve) => (arrive = resolve)))
+  function Streamed() {
+    hydrate(useClient(), state)
+    return <Rows config={config} />
+  }
+  const { text } = await render(
+    within(
+      client,
+      <Suspense>
+        <Late />
+      </Suspense>,
+    ),
+    html,
+  )
+  expect(text()).toBe('a,b')
+
+  await step(() => arrive({ default: Streamed }))
+  await step()
+
+  expect(text()).toBe('A,C')
+})
+
 test('R3: a collection that the server did not load matches too, though the browser has loaded it', async () => {
   const other = { id: 'other', sync: testSource([todo(9, 'z')]) }
   function Page() {

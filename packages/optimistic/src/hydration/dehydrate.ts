@@ -36,8 +36,8 @@ export function dehydrate(client: Client): DehydratedState {
 }
 
 /** Local state is ready from the start, so without rows there is nothing to say of it. */
-function hasRowsToSend({ table, feed, config }: Registration): boolean {
-  return table.isLoaded && !!(feed.adapter || config.cache || table.sourceKeys().length)
+function hasRowsToSend({ table, feed }: Registration): boolean {
+  return table.isLoaded && !!(feed.adapter || table.sourceKeys().length)
 }
 
 function dry(owner: Registration, now: number): DehydratedCollection {

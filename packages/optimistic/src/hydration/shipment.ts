@@ -17,9 +17,9 @@ export class Shipment {
   deliver(owner: Registration): void {
     const { table, feed, config, context } = owner
     this.#registry.waiting.delete(table.id)
-    feed.hydrated = this
     // Stored local state has its truth in the browser, of which no server knows.
     if (config.cache && !feed.adapter) return
+    feed.hydrated = this
 
     const unload = (): void => {
       if (feed.hydrated === this && !context.stopped) owner.guard(() => plant(owner, this.state))
