@@ -4,7 +4,7 @@ export const ENGINES = {
   'tanstack-db': { title: 'TanStack DB', from: 'tanstack-db-latest' },
   tinybase: { title: 'TinyBase', from: 'tinybase' },
   'query-list': { title: 'setQueryData, one list', from: '@tanstack/query-core' },
-  'query-rows': { title: 'setQueryData, a query a row', from: '@tanstack/query-core' },
+  'query-rows': { title: 'setQueryData, by row', from: '@tanstack/query-core' },
   floor: { title: 'Map with immer', from: 'immer' },
 }
 

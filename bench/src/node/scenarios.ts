@@ -12,8 +12,6 @@ interface Scenario {
 
 const PENDING = 1000
 const BULK = 10_000
-/** Most of a write's step goes to its answer, so a warm-up of as many calls takes longer. */
-const WRITE_PATIENCE_MS = 1500
 
 /** They run in this order on one loaded table. Only the last leaves writes pending. */
 export const SCENARIOS: Record<string, Scenario> = {
@@ -39,7 +37,7 @@ export const SCENARIOS: Record<string, Scenario> = {
         const id = subject.nextId()
         const [update, life] = await timeWrite(subject, [id], (value) => subject.table.update(id, value))
         return life ? { update, life } : { update }
-      }, WRITE_PATIENCE_MS),
+      }),
   },
 
   array: {
@@ -131,5 +129,5 @@ async function underPending(subject: Subject): Promise<Figures> {
   add()
   if (!queue.length) return {}
   while (queue.length < PENDING) add()
-  return repeat(async () => ({ rollback: await refuse(), pending: add() }), WRITE_PATIENCE_MS)
+  return repeat(async () => ({ rollback: await refuse(), pending: add() }))
 }

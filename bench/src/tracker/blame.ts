@@ -4,12 +4,13 @@ import { join } from 'node:path'
 import type { CpuProfile, Frame } from '../browser/profiler.js'
 import { figure, printTable } from '../report.js'
 import { APP_FOLDER } from './app.js'
-import type { Task } from './trace.js'
+import { FRAME_MS, type Trace } from './trace.js'
 
 const SHOWN = 14
 
-/** Prints the functions that `tasks` spent their time in. */
-export function printBlame(title: string, profile: CpuProfile, tasks: Task[]): void {
+/** Prints the functions that the tasks longer than a frame spent their time in. */
+export function printBlame(title: string, profile: CpuProfile, trace: Trace): void {
+  const tasks = trace.tasks.filter(({ ms }) => ms > FRAME_MS)
   const maps = new Map<string, SourceMap | undefined>()
   const labels = new Map(profile.nodes.map(({ id, callFrame }) => [id, labelOf(callFrame, maps)]))
   const parents = new Map(
@@ -34,6 +35,9 @@ export function printBlame(title: string, profile: CpuProfile, tasks: Task[]): v
   const cells = (entry?: [string, number]): string[] => (entry ? [entry[0], figure(entry[1])] : ['', ''])
   const ms = tasks.reduce((sum, task) => sum + task.ms, 0)
   console.log(`\n${title}: ${tasks.length} tasks longer than a frame, ${figure(ms)} ms in all.`)
+  const cpuMs = trace.tasks.reduce((sum, task) => sum + task.cpuMs, 0)
+  const steps = trace.rendering.map(([step, spent]) => `${step} ${figure(spent)}`)
+  console.log(`All tasks took ${figure(cpuMs)} ms of CPU time. Of that, rendering: ${steps.join(', ')}.`)
   printTable([
     ['In the function itself', 'ms', "With its calls, the project's code only", 'ms'],
     ...left!.map((entry, row) => [...cells(entry), ...cells(right![row])]),

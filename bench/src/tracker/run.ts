@@ -7,10 +7,9 @@ import type { Settings } from '../settings.js'
 import { buildTracker, synced, withPage, withServer } from './app.js'
 import { printBlame } from './blame.js'
 import { STORIES, type Mutation, type Story } from './stories.js'
-import { trace, type Trace } from './trace.js'
+import { FRAME_MS, trace, type Trace } from './trace.js'
 import { Typist } from './typist.js'
 
-const FRAME_MS = 16
 const LONG_TASK_MS = 50
 /** For the last key's frame, and for the work that a step leaves behind. */
 const REST_MS = 500
@@ -52,19 +51,19 @@ async function record(page: Page, name: string, isProfiled: boolean): Promise<Tr
   page.on('response', onResponse)
   const typist = new Typist(page)
   const stopProfiler = isProfiled ? await startProfiler(page, `tracker-${name}`) : undefined
-  const { keys, tasks } = await trace(page, async () => {
+  const recorded = await trace(page, async () => {
     await story.play(typist)
     await typist.finish()
     await synced(page)
     await setTimeout(REST_MS)
   })
   page.off('response', onResponse)
-  const slow = tasks.filter(({ ms }) => ms > FRAME_MS)
-  if (stopProfiler) printBlame(story.title, await stopProfiler(), slow)
+  if (stopProfiler) printBlame(story.title, await stopProfiler(), recorded)
 
   await story.verify(page, mutations)
+  const { keys } = recorded
   check('Keys in the trace', keys.length, typist.counted.length)
-  return { keys: keys.filter((_, at) => typist.counted[at]), tasks }
+  return { ...recorded, keys: keys.filter((_, at) => typist.counted[at]) }
 }
 
 function printTraces(stories: [Story, Trace[]][]): void {

@@ -1,6 +1,9 @@
 import type { Page } from 'playwright-core'
 
+export const FRAME_MS = 16
+
 const CATEGORIES = ['devtools.timeline', 'disabled-by-default-devtools.timeline']
+const RENDERING = ['UpdateLayoutTree', 'Layout', 'PrePaint', 'Paint', 'Layerize', 'Commit']
 
 /** Times are in µs, and those of `data` in ms since the page's start. */
 interface TraceEvent {
@@ -34,6 +37,8 @@ export interface Trace {
   keys: KeyTimes[]
   /** Those of the page's main thread. */
   tasks: Task[]
+  /** The CPU ms of each step of rendering, which a CPU profile lumps together as "(program)". */
+  rendering: [step: string, cpuMs: number][]
 }
 
 /** Records Chromium's own trace during `play`, which must press a key. */
@@ -49,11 +54,16 @@ export async function trace(page: Page, play: () => Promise<void>): Promise<Trac
     .sort((a, b) => a.ts - b.ts)
   const main = keys[0]
   if (!main) throw new Error("Chromium's trace has no key press.")
+  const onMain = (wanted: string): Task[] =>
+    traceEvents
+      .filter(({ name, pid, tid, dur }) => name === wanted && pid === main.pid && tid === main.tid && dur)
+      .map(({ ts, dur, tdur = 0 }) => ({ start: ts, ms: dur! / 1000, cpuMs: tdur / 1000 }))
+  const tasks = onMain('RunTask')
+  if (!tasks.length) throw new Error("Chromium's trace has no task.")
   return {
     keys: keys.map(({ args }) => timesOf(args.data!)),
-    tasks: traceEvents
-      .filter(({ name, pid, tid, dur }) => name === 'RunTask' && pid === main.pid && tid === main.tid && dur)
-      .map(({ ts, dur, tdur = 0 }) => ({ start: ts, ms: dur! / 1000, cpuMs: tdur / 1000 })),
+    tasks,
+    rendering: RENDERING.map((step) => [step, onMain(step).reduce((sum, { cpuMs }) => sum + cpuMs, 0)]),
   }
 }
 
