@@ -90,7 +90,7 @@ async function stylesOf(selector: string) {
 const changed = (before: Set<string>, after: Set<string>) => [...after].filter((line) => !before.has(line))
 
 test('its styles neither leak nor inherit', async () => {
-  const inside = 'section.panel, section.panel :is(.tabs *, .close, .tools *, [aria-posinset="1"] .key)'
+  const inside = 'section.panel, section.panel :is(.bar, .bar *, .tools *, [aria-posinset="1"] *)'
   const outside = 'p.panel, p.panel *'
   await press('Alt+Shift+S')
   await focused().toBe('Collections')

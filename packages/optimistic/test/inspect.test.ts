@@ -1,5 +1,6 @@
 import { tempNumber, type Client, type Transaction } from '@sanguine/optimistic'
 import { inspectCollections, inspectKeys, inspectRow, inspectTransaction } from '@sanguine/optimistic/inspect'
+import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { advance, flush, httpError, manualSource, openClient, profile, row, setup } from './kit/index.js'
 
@@ -141,6 +142,49 @@ describe('a transaction', () => {
     const second = todos.insert(row(2))
     await flush()
     expect([second.waitingFor, behind(client, second)]).toEqual(['turn', undefined])
+  })
+
+  test('S2: in any outbox, one that waits for its turn is behind another, whose chain ends', async () => {
+    const write = fc.record({
+      kind: fc.constantFrom('insert', 'update', 'mention', 'accept', 'refuse', 'back off'),
+      pick: fc.nat(),
+      inRowOrder: fc.boolean(),
+      delayMs: fc.constantFrom(undefined, undefined, 5000, Infinity),
+    })
+    let waiting = 0
+    const property = fc.asyncProperty(fc.array(write, { minLength: 6, maxLength: 12 }), async (steps) => {
+      const { client, todos, server, add } = await setup({ rows: [row(1), row(2)] })
+      const notes = add('notes', [row(1)], { order: 'row' }).collection
+      for (const [at, { kind, pick, inRowOrder, delayMs }] of steps.entries()) {
+        const collection = inRowOrder ? notes : todos
+        const target = collection.data[pick % collection.size]!
+        const parent = todos.data.at(-1)!.id
+        if (kind === 'insert') collection.insert(row(tempNumber(), { at }), { delayMs })
+        else if (kind === 'update' || kind === 'mention')
+          collection.update(
+            target,
+            { delayMs },
+            (draft) => (draft.a = kind === 'update' ? at + 3 : [at, parent]),
+          )
+        else if (kind === 'accept') server.open()[0]?.resolve()
+        else server.open()[0]?.reject(httpError(kind === 'refuse' ? 422 : 503))
+        await flush(10)
+
+        for (const transaction of client.transactions.list()) {
+          if (transaction.waitingFor !== 'turn' || server.open().length === 6) continue
+          waiting++
+          const chain = [transaction]
+          while (chain.at(-1)!.waitingFor === 'turn') {
+            const next = inspectTransaction(client, chain.at(-1)!)!.behind!.transaction
+            expect(chain.includes(next)).toBe(false)
+            chain.push(next)
+          }
+        }
+      }
+      await client.dispose()
+    })
+    await fc.assert(property, { endOnFailure: true, seed: 8, numRuns: 60 })
+    expect(waiting).toBeGreaterThan(100)
   })
 
   test('S3: a backoff has its error and its end', async () => {

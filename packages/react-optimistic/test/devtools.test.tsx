@@ -29,11 +29,9 @@ const ROWS = '[aria-label=Rows] .item'
 const TRANSACTIONS = '[role=listbox][aria-label=Transactions] .item'
 
 /** Does the work, and lets the panel look. */
-async function look<Result>(work?: () => Result) {
-  let result!: Awaited<Result>
-  await step(() => void Promise.resolve(work?.()).then((value) => (result = value)))
+async function look(work?: () => unknown) {
+  await step(() => void work?.())
   await step(() => vi.advanceTimersByTime(250))
-  return result
 }
 
 function click(selector: string, label = '') {
@@ -131,8 +129,8 @@ describe('why does this row look like this?', () => {
       ['Field', 'Source', 'update sending', 'update queued', 'Shown'],
       ['a', '0', '1', 'none', 'none'],
       ['size.h', '1', '', '2', '2'],
-      ['id', '1', '', '', '1'],
-      ['size.w', '5', '', '', '5'],
+      ['id', '1'],
+      ['size.w', '5'],
     ])
   })
 
@@ -144,6 +142,7 @@ describe('why does this row look like this?', () => {
     expect(text('.answer')).toContain('those values stay until the source shows them')
     await look(() => todos.delete(1))
     expect(text('.answer')).toContain('a delete hides it')
+    expect(table()[2]).toEqual(['a', '0', '1', 'none', 'none'])
     await answer('refuse', new Error('Locked'))
     expect(text('.notice')).toBe('Rolled back: delete todos 1\nError: Locked')
     await look(() => (edit({ b: 1 }), source.delete(1)))
@@ -209,11 +208,12 @@ describe('why has this not been sent?', () => {
     await click('[role=tab]', 'Transactions')
     await click(TRANSACTIONS, 'delete')
     expect(texts('.answer p')).toEqual([
-      'An earlier write to the same row must be accepted first: update todos 1 queued',
+      'An earlier write to the same row must be accepted first: update todos 1 (a) queued',
       'That one is in turn held up by insert todos 2 backing off',
+      expect.stringMatching(/^Its last attempt: HttpError.*503.*\nBody: "Down for repairs"$/),
     ])
     await click('.answer .link', 'insert')
-    expect(text('.answer')).toMatch(/^Attempt 1 failed.* The next is in \d+\.\d s\.$/)
+    expect(text('.answer')).toMatch(/^Attempt 1 failed.* again in \d+\.\d s\.$/)
     expect(text('.notice')).toContain('Down for repairs')
 
     await click('.button', 'Try now')

@@ -1,7 +1,13 @@
+import {
+  createTestClient,
+  createTestServer,
+  createTestSource,
+  type TestSource,
+} from '@sanguine/optimistic/testing'
 import type { ReactNode } from 'react'
 import { onTestFinished } from 'vitest'
-import { ClientProvider, createClient, MemoryStore } from '../src/index.js'
-import type { CollectionConfig, SyncConfig, SyncMessage } from '../src/index.js'
+import { ClientProvider, MemoryStore } from '../src/index.js'
+import type { CollectionConfig, SyncMessage, SyncParams } from '../src/index.js'
 
 export interface Todo {
   id: number
@@ -13,36 +19,34 @@ export const texts = (rows: readonly Todo[]) => rows.map((row) => row.text).join
 
 /** A source under the test's control. With `rows` it loads them as it starts; without, it stays loading. */
 export function testSource(rows?: Todo[]) {
-  let running: Parameters<SyncConfig<Todo>['sync']>[0]
-  const source = {
-    starts: 0,
-    stops: 0,
-    send(...messages: SyncMessage<Todo>[]) {
-      running.begin()
-      for (const message of messages) running.write(message)
-      running.commit()
+  // A fresh one for each start, so that it begins with `rows` again.
+  const runs: TestSource<Todo>[] = []
+  return {
+    get starts() {
+      return runs.length
     },
-    load: (loaded: Todo[]) => source.send(...loaded.map((value) => ({ type: 'insert' as const, value }))),
-    fail: (error: unknown) => running.fail(error),
-    sync(params: typeof running) {
-      running = params
-      source.starts++
-      if (rows) source.load(rows)
-      return () => void source.stops++
+    get stops() {
+      return runs.reduce((sum, { stops }) => sum + stops, 0)
+    },
+    send: (...messages: SyncMessage<Todo>[]) => runs.at(-1)!.commit(messages),
+    load: (loaded: Todo[]) => runs.at(-1)!.insert(loaded),
+    fail: (error: unknown) => runs.at(-1)!.fail(error),
+    sync(params: SyncParams<Todo>) {
+      runs.push(createTestSource(rows))
+      return runs.at(-1)!.sync(params)
     },
   }
-  return source
 }
 
 /** A client with one collection, whose requests wait for the test's answer. */
 export function setup(rows?: Todo[], overrides?: Partial<CollectionConfig<Todo>>) {
   const store = new MemoryStore()
-  const client = createClient({ store, onError: () => {} })
+  const client = createTestClient({ store })
   onTestFinished(() => client.dispose())
 
   const source = testSource(rows)
-  const requests: { accept(result?: unknown): void; refuse(error: Error): void }[] = []
-  const persist = () => new Promise((accept, refuse) => requests.push({ accept, refuse }))
+  const server = createTestServer<Todo>()
+  const { persist } = server
   const config: CollectionConfig<Todo> = { id: 'todos', sync: source, mutationFn: { persist }, ...overrides }
 
   return {
@@ -51,8 +55,8 @@ export function setup(rows?: Todo[], overrides?: Partial<CollectionConfig<Todo>>
     source,
     config,
     persist,
-    accept: (result?: unknown) => requests.shift()!.accept(result),
-    refuse: (error: Error) => requests.shift()!.refuse(error),
+    accept: (result?: unknown) => server.held[0]!.accept(result),
+    refuse: (error: Error) => server.held[0]!.refuse(error),
     Provider: ({ children }: { children: ReactNode }) => (
       <ClientProvider client={client}>{children}</ClientProvider>
     ),

@@ -1,8 +1,8 @@
 import type { Client } from '../client/client.js'
+import { runtimeOf } from '../client/runtime-of.js'
 import type { Collection } from '../collection/collection.js'
 import type { Row } from '../drafts/values.js'
 import type { Key } from '../keys.js'
-import { runtimeOf } from './runtime-of.js'
 
 /** One collection, as it stood at the call. */
 export interface CollectionReport {

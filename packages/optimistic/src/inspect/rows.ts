@@ -1,10 +1,10 @@
 import type { Client } from '../client/client.js'
+import { runtimeOf } from '../client/runtime-of.js'
 import { applyEdit, type Layer } from '../collection/layer.js'
 import type { RowStatus } from '../collection/statuses.js'
 import type { Row } from '../drafts/values.js'
 import type { Key } from '../keys.js'
 import type { Mutation, Transaction } from '../transactions/transaction.js'
-import { runtimeOf } from './runtime-of.js'
 
 /** One change that is replayed over the source's row. */
 export interface PendingChange {

@@ -1,10 +1,11 @@
 import type { Client } from '../client/client.js'
-import { isAccepted } from '../collection/layer.js'
+import { runtimeOf } from '../client/runtime-of.js'
+import { dependenciesOf } from '../transactions/dependencies.js'
 import type { Entry } from '../transactions/entry.js'
-import { isOpenInsert, isUnaccepted, mentionsOf } from '../transactions/record.js'
+import { partsOf } from '../transactions/parts.js'
+import { isUnaccepted } from '../transactions/record.js'
 import { nextRequest } from '../transactions/request.js'
 import type { Transaction } from '../transactions/transaction.js'
-import { runtimeOf } from './runtime-of.js'
 
 /** An earlier transaction that must go first. */
 export interface Obstacle {
@@ -15,7 +16,7 @@ export interface Obstacle {
 
 /** What `Transaction` itself does not tell of why it has not been sent. */
 export interface TransactionReport {
-  /** Set while it waits for its `'turn'` behind another. */
+  /** Set while it waits for its `'turn'` behind another. Worked out when read, which may walk the outbox. */
   readonly behind: Obstacle | undefined
   /** When its delay or backoff ends, in ms since 1970. `Infinity` waits for `commit()`. */
   readonly dueAt: number | undefined
@@ -36,7 +37,9 @@ export function inspectTransaction(client: Client, transaction: Transaction): Tr
   const { wait, claim, reservedBy, idempotencyKey } = entry.record
   const holder = isUnaccepted(entry.record) ? (claim ?? reservedBy) : undefined
   return {
-    behind: transaction.waitingFor === 'turn' ? (dependencyOf(entry) ?? aheadOf(entry)) : undefined,
+    get behind() {
+      return transaction.waitingFor === 'turn' ? (dependencyOf(entry) ?? aheadOf(entry)) : undefined
+    },
     dueAt: entry.cancelWait && wait?.until,
     lastError: entry.lastError,
     isInOtherTab: holder !== tabs.id && tabs.isActive(holder),
@@ -46,29 +49,14 @@ export function inspectTransaction(client: Client, transaction: Transaction): Tr
 }
 
 function dependencyOf(entry: Entry): Obstacle | undefined {
-  const { ledger, registry } = entry.engine
-  const { record } = entry
-  for (let at = record.done; at < record.ops.length; at++) {
-    const layer = entry.layers[at]!
-    const layers = registry.tables.get(record.ops[at]!.collectionId)!.layersOn(layer.key)
-    const earlier = layers.slice(0, layers.indexOf(layer)).findLast((each) => !isAccepted(each))
-    if (earlier?.owner) return { reason: 'row', transaction: earlier.owner.transaction }
-  }
-  if (!ledger.hasOpenInserts) return undefined
-
-  const rest = record.ops.slice(record.done)
-  const mentions = mentionsOf(record)
-  for (const key of new Set([...rest.map((op) => op.formerKey ?? op.key), ...mentions])) {
-    const needs = (collectionId: string): boolean =>
-      mentions.has(key) ||
-      rest.some((op) => op.collectionId === collectionId && (op.formerKey ?? op.key) === key)
-    for (const { order, record: other, transaction } of ledger.inserting(key)) {
-      if (order >= entry.order) continue
-      if (other.ops.some((op, at) => op.key === key && isOpenInsert(other, at) && needs(op.collectionId)))
-        return { reason: 'insert', transaction }
-    }
-  }
-  return undefined
+  const others = dependenciesOf(entry).filter((other) => other !== entry)
+  const first = others.find(({ record }) => isUnaccepted(record)) ?? others[0]
+  if (!first) return undefined
+  const { record, transaction } = first
+  const isOnItsRow =
+    isUnaccepted(record) &&
+    partsOf(entry).some(({ table, layer }) => table.layersOn(layer.key).some(({ owner }) => owner === first))
+  return { reason: isOnItsRow ? 'row' : 'insert', transaction }
 }
 
 /** The head of the line: the one in flight, or else the first that has not stepped aside. */
@@ -78,17 +66,12 @@ function aheadOf(entry: Entry): Obstacle | undefined {
   for (const { record, transaction } of ledger.claimed) {
     if (record.order === 'global' && tabs.isActive(record.claim)) return { reason: 'order', transaction }
   }
-  for (const other of ledger.listed) {
+  for (const other of ledger.list()) {
     if (other === entry) break
     if (!isUnaccepted(other.record) || other.isDelayed || !nextRequest(other)) continue
     // One that waits only for the real key of an accepted insert keeps its place.
-    const dependency = dependencyOf(other)
-    if (
-      !dependency ||
-      dependency.transaction.waitingFor === 'sync' ||
-      dependency.transaction.state === 'completed'
-    )
-      return { reason: 'order', transaction: other.transaction }
+    const hasSteppedAside = dependenciesOf(other).some((each) => each !== other && isUnaccepted(each.record))
+    if (!hasSteppedAside) return { reason: 'order', transaction: other.transaction }
   }
   return undefined
 }

@@ -1,8 +1,9 @@
 import { createClient, type Client } from '../client/client.js'
+import { runtimeOf } from '../client/runtime-of.js'
 import type { Collection } from '../collection/collection.js'
 import type { CollectionConfig } from '../collection/config.js'
 import type { ClientOptions } from '../context.js'
-import { runtimeOf } from '../inspect/runtime-of.js'
+import { forgetHydration } from '../hydration/hydrate.js'
 import { randomId } from '../keys.js'
 import { MemoryStore } from '../storage/memory-store.js'
 import type { ActionConfig } from '../transactions/handlers.js'
@@ -65,6 +66,7 @@ export function isolateClient(client: Client, options: TestClientOptions = {}): 
   const unset = Object.fromEntries(Object.keys(runtime.options).map((option) => [option, undefined]))
   const { name: _name, store: _store, ...kept } = own.options
   const equipped = equip(client, standIns, errors)
+  forgetHydration(client)
   runtime.configure({ ...unset, ...isolated({ ...kept, ...options }, errors) })
   return equipped
 }

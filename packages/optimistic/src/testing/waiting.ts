@@ -1,6 +1,6 @@
 import type { Client } from '../client/client.js'
+import { runtimeOf } from '../client/runtime-of.js'
 import { SanguineError, where } from '../errors.js'
-import { runtimeOf } from '../inspect/runtime-of.js'
 import type { Transaction, WaitingFor } from '../transactions/transaction.js'
 import { checkPatience, turn, until, type Patience } from './real-time.js'
 

@@ -2,6 +2,7 @@ import 'fake-indexeddb/auto'
 import {
   createClient,
   MemoryStore,
+  type Client,
   type ClientOptions,
   type CollectionConfig,
   type Key,
@@ -47,7 +48,7 @@ export function profile(store: (typeof STORES)[number] = 'MemoryStore') {
 export function openClient(options: ClientOptions = {}) {
   // A name without a store asks for the platform's own, and a test that names onError for no collecting.
   const given = { ...(options.name === undefined ? profile() : { store: undefined }), ...options }
-  const client = 'onError' in options ? createClient(given) : createTestClient(given)
+  const client: Client = 'onError' in options ? createClient(given) : createTestClient(given)
   const { errors = [] } = client as Partial<TestClient>
   disposals.push(() => client.dispose())
   return { client, errors }

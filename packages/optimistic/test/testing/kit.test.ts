@@ -3,8 +3,10 @@ import {
   createAction,
   createClient,
   createCollection,
+  dehydrate,
   getDefaultClient,
   HttpError,
+  hydrate,
   MemoryStore,
   NonRetriableError,
   tempNumber,
@@ -304,6 +306,18 @@ describe('the client', () => {
       expect([client.errors, toast.mock.calls.length, server.requests.length]).toEqual([[round], round, 2])
     }
     expect(network).not.toHaveBeenCalled()
+  })
+
+  test('R3: after isolateClient, the same state can be hydrated again', async () => {
+    const state = structuredClone(dehydrate(setup().client))
+    const client = open()
+    const todos = client.collection({ id: 'todos', sync: createTestSource() })
+    for (let round = 0; round < 2; round++) {
+      isolateClient(client)
+      expect(todos.data).toEqual([])
+      hydrate(client, state)
+      expect(todos.data).toEqual([MILK])
+    }
   })
 
   test("isolateClient keeps no option or stand-in of the last test, and leaves the app's storage alone", async () => {

@@ -89,7 +89,8 @@ export function titleOf({ action, mutations }: Transaction): string {
   const [first] = mutations
   if (!first) return 'no change'
   const more = mutations.length > 1 ? ` and ${count(mutations.length - 1)} more` : ''
-  return `${first.type} ${first.collectionId} ${preview(first.key, 40)}${more}`
+  const fields = first.type === 'update' ? ` (${Object.keys(first.changes).join(', ')})` : ''
+  return `${first.type} ${first.collectionId} ${preview(first.key, 40)}${fields}${more}`
 }
 
 export function count(number: number, noun?: string): string {

@@ -1,7 +1,7 @@
 import { DependencyError, SyncError, type Transaction } from '@sanguine/optimistic'
 import { inspectTransaction, type Obstacle, type TransactionReport } from '@sanguine/optimistic/inspect'
 import type { ReactElement, ReactNode } from 'react'
-import { count, duration } from './format.js'
+import { count, describeError, duration } from './format.js'
 import type { Scene } from './panel.js'
 import { phaseOf, type Phase } from './phases.js'
 import { PhaseBadge, TransactionLink } from './tags.js'
@@ -29,6 +29,7 @@ export function Reason(props: Props): ReactElement {
   const { paused } = scene.client.transactions.status
   const behind = report?.behind
   const head = behind && headOf(scene, behind.transaction)
+  const headError = head && inspectTransaction(scene.client, head)?.lastError
   const named = (other: Transaction): ReactNode => (
     <>
       <TransactionLink scene={scene} transaction={other} /> <PhaseBadge phase={phaseOf(other, paused)} />
@@ -46,6 +47,9 @@ export function Reason(props: Props): ReactElement {
         </p>
       )}
       {head && head !== behind.transaction && <p>That one is in turn held up by {named(head)}</p>}
+      {headError !== undefined && (
+        <p className="notice amber">Its last attempt: {describeError(headError)}</p>
+      )}
     </div>
   )
 }
@@ -73,7 +77,7 @@ function sentence({ transaction, phase, report, now }: Props): string {
     case 'turn':
       return report?.isInOtherTab
         ? 'Only another tab may send it, as it follows a write that only that tab has.'
-        : 'No other write holds it up. It leaves once it is stored, and fewer than six requests are in flight.'
+        : 'No other write holds it up. It leaves once it is stored, its own inserts have their keys, and fewer than six requests are in flight.'
     case 'handler':
       return action
         ? `The action “${action.name}”, or a collection that it inserts into, is not registered. Import it, or give the client a resolve option.`
@@ -81,7 +85,7 @@ function sentence({ transaction, phase, report, now }: Props): string {
     case 'network':
       return 'The browser says that it is offline. It is sent when that changes, and tried now and then before.'
     case 'retry':
-      return `Attempt ${attempts} failed, with an error that is worth another. The next is in ${due}.`
+      return `Attempt ${attempts} failed, and it will be tried again in ${due}.`
     case 'sending':
       return `${report?.isInOtherTab ? 'Another tab has sent it' : 'It has been sent'}, and attempt ${attempts} has no answer yet.`
     case 'sync':

@@ -91,15 +91,20 @@ function whyEmpty({ collection }: CollectionReport, { search, changedOnly }: Sce
 
 function RowItem({ row: { key, status, source, shown, changes } }: { row: RowReport }): ReactElement {
   const value = shown ?? source
-  return (
-    <>
-      <span className="mono key cut">{preview(key, 40)}</span>
-      <span className={`mono muted cut grow${shown ? '' : ' gone'}`}>
-        {value ? preview(value, 200).replace(/^\{|\}$/g, '') : 'not shown'}
-      </span>
-      {status === 'failed' && <span className="badge red">failed</span>}
-      {status === 'pending' && <span className="badge amber">pending</span>}
-      {status === 'synced' && changes.length > 0 && <span className="badge violet">no echo yet</span>}
-    </>
+  const text = useMemo(() => (value ? preview(value, 200).replace(/^\{|\}$/g, '') : 'not shown'), [value])
+  const lacksEcho = status === 'synced' && changes.length > 0
+  const isShown = !!shown
+  // The same elements, so that a pulse costs nothing for a row that has not changed.
+  return useMemo(
+    () => (
+      <>
+        <span className="mono key cut">{preview(key, 40)}</span>
+        <span className={`mono muted cut grow${isShown ? '' : ' gone'}`}>{text}</span>
+        {status === 'failed' && <span className="badge red">failed</span>}
+        {status === 'pending' && <span className="badge amber">pending</span>}
+        {lacksEcho && <span className="badge violet">no echo yet</span>}
+      </>
+    ),
+    [key, isShown, text, status, lacksEcho],
   )
 }

@@ -21,7 +21,6 @@ export function RowDetail(props: { scene: Scene; collectionId: string; row: RowR
     [source, ...columns.map((column) => column.row), shown],
     columns.flatMap(({ paths }) => paths),
   )
-  const writes = ({ paths }: PendingChange, line: Path): boolean => paths.some((path) => overlaps(path, line))
   const isWritten = (line: Path): boolean => columns.some((column) => writes(column, line))
 
   return (
@@ -50,28 +49,56 @@ export function RowDetail(props: { scene: Scene; collectionId: string; row: RowR
           <tbody>
             {/* The fields that differ come first, as they are the answer. */}
             {[...lines.filter(isWritten), ...lines.filter((line) => !isWritten(line))].map((line) => (
-              <tr key={JSON.stringify(line)}>
-                <th scope="row">{line.join('.')}</th>
-                <td className={isWritten(line) ? 'covered' : undefined}>
-                  <Value value={valueAt(source, line)} />
-                </td>
-                {columns.map((column, at) => (
-                  <td key={at} className={writes(column, line) ? 'written' : undefined}>
-                    {writes(column, line) && <Value value={valueAt(column.row, line)} />}
-                  </td>
-                ))}
-                {changes.length > 0 && (
-                  <td className={isWritten(line) ? 'result' : undefined}>
-                    <Value value={valueAt(shown, line)} />
-                  </td>
-                )}
-              </tr>
+              <Line key={JSON.stringify(line)} line={line} row={row} columns={columns} />
             ))}
           </tbody>
         </table>
       )}
     </section>
   )
+}
+
+function Line({
+  line,
+  row,
+  columns,
+}: {
+  line: Path
+  row: RowReport
+  columns: readonly Column[]
+}): ReactElement {
+  const [source, shown] = [valueAt(row.source, line), valueAt(row.shown, line)]
+  const isWritten = columns.some((column) => writes(column, line))
+  const isSame = !isWritten && (!columns.length || row.shown)
+  return (
+    <tr>
+      <th scope="row">{line.join('.')}</th>
+      {isSame ? (
+        <td colSpan={columns.length ? columns.length + 2 : 1}>
+          <Value value={source} />
+        </td>
+      ) : (
+        <>
+          <td className="covered">
+            <Value value={source} />
+          </td>
+          {columns.map((column, at) => (
+            <td key={at} className={writes(column, line) ? 'written' : undefined}>
+              {writes(column, line) && <Value value={valueAt(column.row, line)} />}
+            </td>
+          ))}
+          <td className="result">
+            <Value value={shown} />
+          </td>
+        </>
+      )}
+    </tr>
+  )
+}
+
+/** A delete writes every field. */
+function writes({ type, paths }: PendingChange, line: Path): boolean {
+  return type === 'delete' || paths.some((path) => overlaps(path, line))
 }
 
 /** One change, or several that are `folded` into the last of them. */

@@ -136,10 +136,11 @@ ol { display: grid; grid-template-columns: minmax(0, 1fr); gap: 3px; padding: 0;
 @media (max-width: 860px) {
   .brand span, .attempts, .item .lane { display: none; }
   .bar { column-gap: 8px; padding-bottom: 4px; }
-  .tab { flex-wrap: wrap; }
-  .pane { height: 50%; }
-  .collections { flex-basis: 160px; }
-  .pane.detail { flex-basis: 100%; border-top: 1px solid var(--line); border-left: 0; }
+  .close { margin-left: auto; }
+  .tab { display: grid; grid-template: minmax(0, 1fr) minmax(0, 1fr) / 130px minmax(0, 1fr); }
+  .tab > :not(.collections, .rows) { grid-column: span 2; }
+  .tools { gap: 6px; }
+  .pane.detail { border-top: 1px solid var(--line); border-left: 0; }
 }
 @media (forced-colors: active) {
   .item[aria-selected='true'], .tabs button[aria-selected='true'] { outline: 1px solid; outline-offset: -1px; }

@@ -23,7 +23,7 @@ export function TransactionsTab({ scene }: { scene: Scene }): ReactElement {
     <>
       <div className="pane transactions">
         <div className="tools">
-          <span className="muted grow">{count(tracks.length, 'transaction')}, newest first</span>
+          <span className="muted cut grow">{count(tracks.length, 'transaction')}, newest first</span>
           <label>
             <input
               type="checkbox"
