@@ -45,7 +45,7 @@ function printSize(samples: Samples, size: number): void {
 }
 
 /** How many times better Sanguine is. */
-export function ratio(samples: Samples, peer: EngineId, name: Name): number | undefined {
+function ratio(samples: Samples, peer: EngineId, name: Name): number | undefined {
   const ours = bestMedian(samples, 'sanguine', name, GOAL_SIZE)
   const theirs = bestMedian(samples, peer, name, GOAL_SIZE)
   return ours === undefined || theirs === undefined ? undefined : Math.max(theirs, 0) / ours
