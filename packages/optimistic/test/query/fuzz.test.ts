@@ -3,7 +3,7 @@ import type { Change, Key, Transaction } from '@sanguine/optimistic'
 import type { LiveQuery } from '@sanguine/optimistic/query'
 import { expect, test } from 'vitest'
 import { advance, flush, SETTLE_MS, setup, type Row } from '../kit/index.js'
-import { randomQuery, seeded, VALUES, type Subject } from './random-query.js'
+import { randomQuery, seeded, VALUES, type Only, type Subject } from './random-query.js'
 
 const SEEDS = Number(process.env.QUERY_SEEDS ?? 60)
 const FIRST_SEED = Number(process.env.QUERY_SEED ?? 1)
@@ -34,6 +34,17 @@ function follow({ name, source: live, expected }: Subject<LiveQuery<Row>>) {
     const isNews = data.length !== last.data.length || data.some((row, at) => row !== last.data[at])
     same(isNews || changes.length > 0 || status !== last.status, true, `${name}: a notification has news`)
     last = { data, status }
+    checkIdentity()
+  }
+
+  let seen = new Map<Key, Row>()
+  function checkIdentity() {
+    const now = entries()
+    for (const [key, row] of now) {
+      const old = seen.get(key)
+      if (isDeepStrictEqual(old, row)) same(old === row, true, `${name}: an equal row is the same row`)
+    }
+    seen = now
   }
 
   function checkResult() {
@@ -51,6 +62,7 @@ function follow({ name, source: live, expected }: Subject<LiveQuery<Row>>) {
       stop = void stop?.()
       if (wasOn) return
       mirror = entries()
+      seen = entries()
       last = { data: live.data, status: live.status }
       stop = live.subscribe(hear)
     },
@@ -65,13 +77,14 @@ function follow({ name, source: live, expected }: Subject<LiveQuery<Row>>) {
   }
 }
 
-async function play(seed: number) {
-  const random = seeded(seed)
+async function play(seed: number, isWide = false) {
+  const random = seeded(seed, isWide)
   const { below, pick } = random
   const fields = (): Row =>
     Object.fromEntries(Object.entries(VALUES).map(([field, values]) => [field, pick<unknown>(values)]))
   // Some tables are large enough for the bulk paths.
   const keys = Array.from({ length: seed % 6 ? 8 : 30 }, (_, at) => at + 1)
+  if (isWide) keys.push(0, 2.5, 70, 99, 1e6)
   const someRows = () => keys.flatMap((id) => (below(4) ? { id, ...fields() } : []))
 
   const { client, server, add, errors } = await setup()
@@ -99,6 +112,20 @@ async function play(seed: number) {
     subjects.push(subject)
     return follow(subject)
   })
+  // Queries that chance seldom makes. The local table's rows keep a temp id after it has become real.
+  if (isWide) {
+    const [a, , local] = subjects as [Subject, Subject, Subject]
+    function single(step: Only, from: Subject, to = from): Subject {
+      const { name, query, root, evaluate } = randomQuery(random, from, [to], 0, step)
+      const subject = { name, source: query.live(), root, expected: () => evaluate(from.expected()) }
+      followers.push(follow(subject))
+      return subject
+    }
+    single('withOne', local, a)
+    single('withOne', local, single('filter', a))
+    single('withMany', a, local)
+    single('blur', a)
+  }
   for (const follower of followers) if (below(3)) follower.toggle()
 
   const tempIds: number[] = []
@@ -146,6 +173,33 @@ async function play(seed: number) {
     },
     () => pick(followers).toggle(),
   ]
+  if (isWide) {
+    atomic.push(
+      () => pick(synced).source.replace(),
+      function changeConfirmed() {
+        const { source, collection } = tables[0]!
+        const confirmed = collection.data.filter((row) => collection.stableKey(row) !== row.id)
+        if (!confirmed.length) return
+        const { id } = pick(confirmed)
+        if (below(3)) source.insert({ id, ...fields() })
+        else source.delete(id)
+      },
+      function nudge() {
+        const { source, collection } = tables[0]!
+        const row = collection.get(pick(keys))
+        if (row) source.insert({ ...row, ...fields(), g: row.g })
+      },
+      function reinsert() {
+        const { source, collection } = pick(synced)
+        const id = pick(keys)
+        const value = { ...(collection.get(id) ?? { id }) }
+        source.commit([
+          { type: 'delete', key: id },
+          { type: 'insert', value },
+        ])
+      },
+    )
+  }
 
   async function accept() {
     await flush()
@@ -174,6 +228,16 @@ async function play(seed: number) {
     () => transactions.pop()?.cancel(),
   ]
 
+  if (isWide) {
+    gradual.push(async function confirmParent() {
+      const id = -(2 ** 52) - nextId++
+      tables[0]!.collection.insert({ id, ...fields() })
+      tables[2]!.collection.insert({ id: nextId++, ...fields(), ref: id })
+      await flush()
+      for (let left = server.open().length; left > 0; left--) await accept()
+    })
+  }
+
   for (let step = 0; step < STEPS; step++) {
     const isAtomic = below(3) > 0
     if (isAtomic) pick(atomic)()
@@ -187,5 +251,10 @@ async function play(seed: number) {
 
 test.each(Array.from({ length: SEEDS }, (_, at) => FIRST_SEED + at))(
   'Q1, Q2, Q4: random queries equal array code through a random history (QUERY_SEED=%i)',
-  play,
+  (seed) => play(seed),
+)
+
+test.each(Array.from({ length: SEEDS / 2 }, (_, at) => FIRST_SEED + at))(
+  'Q1, Q2, Q4: so do lookups by key, pages and more joins, over keys that are not serial (QUERY_SEED=%i)',
+  (seed) => play(seed, true),
 )

@@ -1,8 +1,10 @@
+import { isDeepStrictEqual } from 'node:util'
 import { isTempId, type Collection, type Key } from '@sanguine/optimistic'
 import { avg, count, max, min, query, sum, type LiveQuery, type Query } from '@sanguine/optimistic/query'
 import type { Row } from '../kit/index.js'
 
-export function seeded(seed: number) {
+/** `isWide` adds steps and keys. It is a switch so that the other seeds keep their histories. */
+export function seeded(seed: number, isWide = false) {
   let state = Math.imul(seed, 0x9e3779b1) | 1
   const below = (count: number) => {
     state ^= state << 13
@@ -10,7 +12,7 @@ export function seeded(seed: number) {
     state ^= state << 5
     return (state >>> 4) % count
   }
-  return { below, pick: <T>(items: readonly T[]) => items[below(items.length)]! }
+  return { isWide, below, pick: <T>(items: readonly T[]) => items[below(items.length)]! }
 }
 
 export type Random = ReturnType<typeof seeded>
@@ -31,6 +33,9 @@ interface Built {
   root: Subject['root']
   evaluate(rows: Keyed[]): Keyed[]
 }
+
+/** A step that a query may be made of alone. */
+export type Only = 'filter' | 'withOne' | 'withMany' | 'blur'
 
 type Sort = { value(row: Row): any; sign: number }
 
@@ -60,7 +65,13 @@ function totals(rows: Keyed[]): Row {
 
 const TOTALS = { size: count(), n: sum('n'), mean: avg('n'), t: max('t'), ref: min('ref') }
 
-export function randomQuery(random: Random, from: Subject, subjects: Subject[], depth = 0): Built {
+export function randomQuery(
+  random: Random,
+  from: Subject,
+  subjects: Subject[],
+  depth = 0,
+  only?: Only,
+): Built {
   const { below, pick } = random
   let built: Built = { name: from.name, query: query(from.source), root: from.root, evaluate: (rows) => rows }
   let sorts: Sort[] = []
@@ -152,7 +163,55 @@ export function randomQuery(random: Random, from: Subject, subjects: Subject[], 
     },
   }
 
+  const wideSteps = {
+    matchKey() {
+      const id = pick(VALUES.ref)
+      then(
+        `where(id ${id})`,
+        built.query.where({ id }),
+        keeping((row) => row.id === id),
+      )
+    },
+    matchJoined() {
+      then(
+        'where(no one)',
+        built.query.where({ one: undefined }),
+        keeping((row) => row.one === undefined),
+      )
+    },
+    /** A row that is half way would be put right before anyone saw it, so this fails the query on one. */
+    checkedJoin() {
+      const target = pick(subjects.slice(0, 3))
+      const targetOf = ({ ref }: Row) => (ref == null ? undefined : target.source.get(ref))
+      const joined = built.query.withOne('one', target.source, 'ref').where((row) => {
+        if (isDeepStrictEqual(row.one, targetOf(row))) return true
+        throw new Error('The row is joined to an old target')
+      })
+      then(
+        `checkedJoin(${target.name})`,
+        joined,
+        mapping((row) => ({ ...row, one: targetOf(row) })),
+      )
+    },
+    page() {
+      steps.orderBy()
+      steps.offset()
+      steps.limit()
+    },
+    /** Its rows change less often than their order. */
+    blur() {
+      steps.orderBy()
+      then(
+        'select(g)',
+        built.query.select(({ g }) => ({ g })),
+        mapping(({ g }) => ({ g })),
+      )
+    },
+  }
+
   const choices = [...Object.values(steps), steps.orderBy, steps.withOne]
-  for (let left = below(depth ? 4 : 7); left > 0; left--) pick(choices)()
+  if (random.isWide) choices.push(...Object.values(wideSteps), steps.withOne, steps.withMany)
+  if (only) ({ ...steps, ...wideSteps })[only]()
+  else for (let left = below(depth ? 4 : 7); left > 0; left--) pick(choices)()
   return built
 }
