@@ -2,6 +2,9 @@ import { useTransactions, type Transaction } from '@sanguine/react-optimistic'
 import type { ReactNode } from 'react'
 import { labelOf } from '../writes.js'
 
+/** Each write that leaves moves every line below it. */
+const MAX_LINES = 8
+
 const WAITING_FOR: Record<NonNullable<Transaction['waitingFor']>, string> = {
   delay: 'Delayed',
   turn: 'Queued',
@@ -19,7 +22,7 @@ export function Outbox(): ReactNode {
       <h2 id="outbox-title">Outbox</h2>
       {transactions.length === 0 && <p>Every write has reached the server.</p>}
       <ol>
-        {transactions.map((transaction) => (
+        {transactions.slice(0, MAX_LINES).map((transaction) => (
           <li key={transaction.id} title={labelOf(transaction)}>
             <span className="truncate">{labelOf(transaction)}</span>
             <span className={transaction.state === 'failed' ? 'failed' : 'pending'}>
@@ -28,6 +31,9 @@ export function Outbox(): ReactNode {
           </li>
         ))}
       </ol>
+      {transactions.length > MAX_LINES && (
+        <p>and {(transactions.length - MAX_LINES).toLocaleString()} more</p>
+      )}
     </section>
   )
 }
