@@ -139,6 +139,11 @@ test('by keyboard, among 100,000 rows: from a row to its write, which is retried
   expect(await page.evaluate(() => app.notes.get(99_999)?.text)).toBe(markup)
   expect(await page.locator('img, b').count()).toBe(0)
 
+  await press('Tab', 'Tab')
+  await focused().toBe('Force cancel')
+  await page.evaluate(() => void app.server.accept())
+  await focused().toBe('Transaction')
+
   await press('Escape')
   await focused().toBe('The app')
   // The shortcut's own modifiers came before the panel had the focus.

@@ -200,6 +200,23 @@ describe('why does this row look like this?', () => {
   })
 })
 
+test('a row that cannot be read shows its error, and the panel goes on', async () => {
+  let isRevoked = false
+  const read = () => (isRevoked ? JSON.parse('{') : 1)
+  await setup([Object.defineProperty({ id: 1 }, 'a', { enumerable: true, get: read })])
+  const log = vi.mocked(console.error).mockImplementation(() => {})
+  const silence = (event: Event) => event.preventDefault()
+  addEventListener('error', silence)
+  isRevoked = true
+  await click(ROWS)
+  expect(text('[role=alert]')).toContain('This could not be shown. SyntaxError')
+  isRevoked = false
+  await click('.button', 'Try again')
+  expect(table()[2]).toEqual(['a', '1'])
+  removeEventListener('error', silence)
+  log.mockClear()
+})
+
 describe('why has this not been sent?', () => {
   test('S2, S3: it leads to the head of the line, and to its error', async () => {
     const { todos, edit, answer, server } = await setup()

@@ -6,12 +6,12 @@ import { flush } from './waiting.js'
 
 /** What the handlers of collections and of actions are all called with. */
 interface Call {
-  transaction: Transaction<unknown, unknown>
+  /** No more than this, or a collection would infer its row type from here. */
+  transaction: { readonly id: string }
   attempt: number
   idempotencyKey: string
   signal: AbortSignal
   collection?: { readonly client: Client }
-  args?: unknown
 }
 
 type Operation = Mutation['type']

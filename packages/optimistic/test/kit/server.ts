@@ -3,7 +3,7 @@ import type { Row } from './source.js'
 import { flush } from './time.js'
 
 /** Less than the kit asks for, as `awaitSync` is called with less. */
-type Context = Pick<Call, 'transaction' | 'signal' | 'args'>
+type Context = Pick<Call, 'transaction' | 'signal'> & { args?: unknown }
 type Call = Parameters<TestServer['persist']>[0]
 
 type Request = TestRequest<Row> & {

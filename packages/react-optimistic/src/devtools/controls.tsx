@@ -1,5 +1,5 @@
 import { SyncError, type Transaction } from '@sanguine/optimistic'
-import { useState, type MouseEvent, type ReactElement } from 'react'
+import { useState, type ReactElement } from 'react'
 import { describeError } from './format.js'
 import type { Scene } from './panel.js'
 import type { Phase } from './phases.js'
@@ -16,14 +16,12 @@ export function Controls(props: { scene: Scene; transaction: Transaction; phase:
   }
 
   function button(label: string, title: string, work: () => unknown): ReactElement {
-    function onClick(event: MouseEvent): void {
-      // The button is about to go, and the focus must stay in the panel.
-      event.currentTarget.closest<HTMLElement>('.detail')?.focus()
+    function onClick(): void {
       setProblem(undefined)
       new Promise((resolve) => resolve(work())).catch((error) => setProblem(describeError(error)))
     }
     return (
-      <button className="button" title={title} onClick={onClick}>
+      <button key={label} className="button" title={title} onClick={onClick}>
         {label}
       </button>
     )

@@ -1,5 +1,5 @@
 import type { Client, Key, Transaction } from '@sanguine/optimistic'
-import { useReducer, useRef, type KeyboardEvent, type ReactElement } from 'react'
+import { useEffect, useReducer, useRef, type KeyboardEvent, type ReactElement } from 'react'
 import { Boundary } from './boundary.js'
 import { CollectionsTab } from './collections-tab.js'
 import { count } from './format.js'
@@ -56,10 +56,17 @@ export function Panel(
   const { transactions } = client
   const { online, paused, durable, pending, failed } = transactions.status
 
+  // A button goes when its transaction moves on. The next key must not reach the app's shortcuts.
+  const focused = useRef<Element | null>(null)
+  useEffect(() => {
+    if (!focused.current || focused.current.isConnected || document.activeElement !== document.body) return
+    ;(panel.current!.querySelector<HTMLElement>('section.detail') ?? panel.current!).focus()
+  })
+
   /** A link goes away with its tab, so the focus needs a new place. */
-  function go(choices: Partial<Choices>, focused: string): void {
+  function go(choices: Partial<Choices>, selector: string): void {
     view.choose(choices)
-    requestAnimationFrame(() => panel.current?.querySelector<HTMLElement>(focused)?.focus())
+    requestAnimationFrame(() => panel.current?.querySelector<HTMLElement>(selector)?.focus())
   }
 
   const scene: Scene = {
@@ -86,6 +93,8 @@ export function Panel(
       style={{ height: view.height }}
       onKeyDown={(event) => event.key === 'Escape' && !event.defaultPrevented && onClose()}
       onClick={refresh}
+      onFocus={({ target }) => (focused.current = target)}
+      onBlur={() => (focused.current = null)}
     >
       <Resizer height={view.height} onResize={(height) => view.choose({ height })} />
       <header className="bar">

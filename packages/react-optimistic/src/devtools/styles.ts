@@ -33,7 +33,7 @@ export const STYLES = `
 button, input { font: inherit; color: inherit; }
 button { padding: 0; border: 0; background: none; cursor: pointer; }
 :focus-visible { outline: 2px solid var(--blue); outline-offset: -2px; }
-.muted { color: var(--muted); }
+.muted, ::placeholder { color: var(--muted); }
 .mono { font-family: var(--mono); font-size: 11.5px; }
 .cut { min-width: 0; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .grow { flex: 1; min-width: 0; }
