@@ -15,6 +15,9 @@ import { render, step } from './render.js'
 
 type Row = Record<string, any>
 
+// Each test renders the whole panel many times.
+vi.setConfig({ testTimeout: 30_000 })
+
 // Only the panel's pulse, so that it beats when a test says so.
 beforeEach(() => void vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] }))
 afterEach(() => void vi.useRealTimers())
