@@ -38,8 +38,9 @@ export class EqualityIndex {
     if (!this.#root) return
     const from = old === GONE ? undefined : this.#bucketOf(old)
     const to = row === GONE ? undefined : this.#bucketOf(row)
-    if (to) this.#change(to, key, row)
+    // The removal comes first, as one tap may be on both.
     if (from && from !== to) this.#change(from, key, GONE)
+    if (to) this.#change(to, key, row)
   }
 
   watch(tokens: readonly unknown[], tap: Sink): Cancel {

@@ -32,6 +32,7 @@ function play(seed: number) {
   const { below, pick } = seeded(seed)
   const keys = Array.from({ length: ROWS }, (_, at) => KEYS[seed % KEYS.length]!(at + 1))
   const few = keys.slice(0, 4)
+  let version = 0
   const put = (key: Key, fields: Row = {}): SyncMessage<Row> => ({
     type: 'insert',
     key,
@@ -40,6 +41,7 @@ function play(seed: number) {
       id: below(few.includes(key) ? 2 : 40) ? key : pick(few),
       n: below(3000),
       ref: pick(few),
+      version: version++,
       ...fields,
     },
   })
@@ -125,6 +127,8 @@ function play(seed: number) {
   ]
 
   function check(isBroken: boolean) {
+    const key = pick(few)
+    expect(query(rows).where({ id: key }).run()).toEqual(rows.data.filter((row) => row.id === key))
     const all = inOrder()
     for (const follower of followers) {
       const { name, live, expected, last } = follower

@@ -1,6 +1,7 @@
+import { tempId } from '@sanguine/optimistic'
 import { max, query } from '@sanguine/optimistic/query'
 import { expect, test } from 'vitest'
-import { advance, flush, ids, inserts, manualSource, openClient, type Row } from '../kit/index.js'
+import { advance, flush, ids, inserts, manualSource, openClient, setup, type Row } from '../kit/index.js'
 
 function table(size: number, make: (id: number) => Row) {
   const source = manualSource([])
@@ -64,6 +65,21 @@ test('a where on the key field also finds the rows that are stored under another
   expect(live.data.map(live.keyOf)).toEqual(['other'])
   expect(ids(query(rows).where({ id: 1 }).run())).toEqual([1])
   expect(ids(query(rows).where({ id: 2 }).run())).toEqual([2, 2])
+})
+
+test("K2: a child stays with its parent when it changes between the parent's temp id and its real one", async () => {
+  const { todos, server, add } = await setup({ rows: [] })
+  const notes = add('notes')
+  const id = tempId()
+  todos.insert({ id })
+  const live = query(todos).withMany('notes', notes.collection, 'todoId').live()
+  live.subscribe(() => {})
+  await server.accept({ confirmed: [{ id: 7 }] })
+
+  for (const todoId of [id, 7, id]) {
+    notes.source.insert({ id: 'note', todoId })
+    expect(live.data).toEqual([{ id: 7, notes: [{ id: 'note', todoId }] }])
+  }
 })
 
 test('Q3: indexes, cuts, groups and joins let go of rows and values that were replaced', async () => {
