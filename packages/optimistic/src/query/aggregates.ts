@@ -130,7 +130,7 @@ function extreme(field: string, sign: 1 | -1): Accumulator {
   return {
     add(key, row) {
       const order = read(row)
-      if (order != null) heap.add({ key, row: undefined, order })
+      if (order != null) heap.add(key, undefined, order)
     },
     remove: (key) => heap.delete(key),
     value: () => heap.top()?.order,

@@ -25,8 +25,8 @@ export class Heap {
     this.#compare = compare
   }
 
-  /** Its key must not be in the heap. */
-  add({ key, row, order }: Entry): void {
+  /** The key must not be in the heap. */
+  add(key: Key, row: unknown, order: unknown): void {
     const node = { key, row, order, child: undefined, sibling: undefined }
     if (this.#current?.has(key)) this.#current.set(key, node)
     this.#size++
@@ -42,7 +42,7 @@ export class Heap {
     this.#trees = []
     this.#size = this.#deletions = 0
     this.#current = undefined
-    for (const entry of entries) this.add(entry)
+    for (const entry of entries) this.add(entry.key, entry.row, entry.order)
   }
 
   top(): Entry | undefined {

@@ -25,7 +25,7 @@ export function cut(side: 'limit' | 'offset', count: number, compare: Compare): 
     let waiting: Entry[] = []
 
     function enter(part: Heap, entry: Entry): void {
-      part.add(entry)
+      part.add(entry.key, entry.row, entry.order)
       if (part === head) inHead.add(entry.key, true)
       note(part, entry.key, entry)
     }
@@ -58,7 +58,7 @@ export function cut(side: 'limit' | 'offset', count: number, compare: Compare): 
       push(key, row, order) {
         if (host.isLoading) {
           if (count > DEEP) waiting.push({ key, row, order })
-          else tail.add({ key, row, order })
+          else tail.add(key, row, order)
           return
         }
         const part = inHead.get(key) ? head : tail
