@@ -207,7 +207,7 @@ export class Outbox {
     context.notifier.batch(() => {
       ledger.adoptAll(plan.records)
       for (const effect of plan.effects) effect()
-      for (const entry of plan.failures) this.#engine.report(entry, entry.record.error)
+      for (const entry of plan.failures) if (plan.records.has(entry)) this.#engine.report(entry, entry.record.error)
     })
   }
 
