@@ -1,33 +1,36 @@
-import { MultiMap } from '../multi-map.js'
 import { OUTBOX_SHELF, type OutboxStore, type StoredEntry, type StoreWrites } from './store.js'
 
 /** Entries by key and by revision, so that a read costs what it returns. */
 class Shelf {
   #byKey = new Map<string, StoredEntry>()
-  #byRevision = new MultiMap<number, StoredEntry>()
-  /** The revisions in use, ascending. Some may have no entries left. */
-  #revisions: number[] = []
+  /** Ascending by revision. It may still hold entries that have been replaced or deleted. */
+  #byRevision: StoredEntry[] = []
 
   read(since: number): StoredEntry[] {
-    const first = this.#revisions.findLastIndex((revision) => revision <= since) + 1
-    return this.#revisions.slice(first).flatMap((revision) => [...this.#byRevision.get(revision)])
-  }
-
-  delete(key: string): void {
-    const entry = this.#byKey.get(key)
-    if (entry) this.#byRevision.delete(entry.revision, entry)
-    this.#byKey.delete(key)
-  }
-
-  put(entry: StoredEntry): void {
-    this.delete(entry.key)
-    this.#byKey.set(entry.key, entry)
-    this.#byRevision.add(entry.revision, entry)
-    const at = this.#revisions.findLastIndex((revision) => revision <= entry.revision)
-    if (this.#revisions[at] !== entry.revision) this.#revisions.splice(at + 1, 0, entry.revision)
-    if (this.#revisions.length > 2 * this.#byKey.size) {
-      this.#revisions = this.#revisions.filter((revision) => this.#byRevision.get(revision).size)
+    const found: StoredEntry[] = []
+    for (let at = this.#after(since), entry; (entry = this.#byRevision[at]); at++) {
+      if (this.#isCurrent(entry)) found.push(entry)
     }
+    return found
+  }
+
+  write(writes: StoreWrites): void {
+    // Copies, as identity tells which are current.
+    const puts = writes.put.map(({ key, revision, value }) => ({ key, revision, value }))
+    for (const key of writes.delete) this.#byKey.delete(key)
+    for (const entry of puts) this.#byKey.set(entry.key, entry)
+    // The head is last and is always replaced, so its old versions would pile up there.
+    while (this.#byRevision.length && !this.#isCurrent(this.#byRevision.at(-1)!)) this.#byRevision.pop()
+    for (const entry of puts) this.#byRevision.splice(this.#after(entry.revision), 0, entry)
+    if (this.#byRevision.length > 2 * this.#byKey.size) this.#byRevision = this.read(0)
+  }
+
+  #after(revision: number): number {
+    return this.#byRevision.findLastIndex((entry) => entry.revision <= revision) + 1
+  }
+
+  #isCurrent(entry: StoredEntry): boolean {
+    return this.#byKey.get(entry.key) === entry
   }
 }
 
@@ -48,9 +51,7 @@ export class MemoryStore implements OutboxStore {
     const shelves = this.#names.get(name) ?? new Map<string, Shelf>()
     const shelf = shelves.get(shelfName) ?? new Shelf()
     this.#names.set(name, shelves.set(shelfName, shelf))
-    const writes = decide(shelf.read(since))
-    for (const key of writes.delete) shelf.delete(key)
-    for (const entry of writes.put) shelf.put(entry)
+    shelf.write(decide(shelf.read(since)))
   }
 
   async eraseCaches(name: string): Promise<void> {

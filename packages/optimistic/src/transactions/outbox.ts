@@ -172,7 +172,7 @@ export class Outbox {
     const commands = [...this.#commands]
     const plan = this.#plan(true, commands)
     const selection = this.#selector.select(plan, replica.dirty, replica.sequence)
-    const seen = [...new Set([...replica.dirty.values(), ...plan.records.keys()])]
+    const { seen } = selection
     const seenRecords = seen.map(({ record }) => record)
     const { writes, committed } = replica.write(selection, this.#mustBeat)
     this.#mustBeat = false
@@ -207,7 +207,8 @@ export class Outbox {
     context.notifier.batch(() => {
       ledger.adoptAll(plan.records)
       for (const effect of plan.effects) effect()
-      for (const entry of plan.failures) if (plan.records.has(entry)) this.#engine.report(entry, entry.record.error)
+      for (const entry of plan.failures)
+        if (plan.records.has(entry)) this.#engine.report(entry, entry.record.error)
     })
   }
 

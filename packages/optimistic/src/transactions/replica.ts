@@ -1,16 +1,14 @@
 import { StorageError } from '../errors.js'
 import { storageError } from '../storage/codec.js'
 import { isHead, noWrites, type StoredEntry, type StoreWrites } from '../storage/store.js'
+import { Endings } from './endings.js'
 import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
 import { readHead, writeHead, type OutboxHead } from './outbox-head.js'
 import { decodeRecord, encodeRecord, type StoredRecord } from './record-format.js'
 import { isSpent, isUnaccepted, type TransactionRecord } from './record.js'
 import type { Selection } from './selection.js'
-
-/** How long an ended record waits for a tab that does not read it: a day, or a minute if they pile up. */
-const PATIENCE_MS = 24 * 3_600_000
-const CROWDED = { count: 1000, patienceMs: 60_000 }
+import type { Presence } from './tabs.js'
 
 const PROGRESS = ['pending', 'persisting', 'failed', 'accepted']
 
@@ -22,8 +20,7 @@ export class Replica {
   readonly dirty = new Map<string, Entry>()
 
   #stored = new Set<Entry>()
-  /** Ended records that are kept until every tab has read them, oldest first. */
-  #endings = new Map<string, { revision: number; at: number }>()
+  #endings = new Endings()
   #head: OutboxHead | undefined
   #hasRead = false
   #reported = new Set<string>()
@@ -35,7 +32,7 @@ export class Replica {
 
   /** Takes in what has changed. `'again'` asks for another read, of everything. */
   read(entries: StoredEntry[]): 'done' | 'again' | 'cleared' {
-    const { tabs, ledger, context, registry } = this.#engine
+    const { tabs } = this.#engine
     const head = readHead(entries)
     if (this.#hasRead && head?.cleared && head.cleared !== this.#head?.cleared) return 'cleared'
     const wasErased = !!this.#head?.epoch && head?.epoch !== this.#head.epoch
@@ -45,33 +42,21 @@ export class Replica {
       return 'again'
     }
 
-    if (!this.since) this.#endings.clear()
-    const found = entries.filter((entry) => !isHead(entry)).sort((a, b) => a.revision - b.revision)
-    const records = found
-      .flatMap((entry) => this.#decode(entry) ?? [])
-      .sort((a, b) => a.sequence - b.sequence)
-    const news = new Map<Entry, TransactionRecord>()
-    if (!this.since) this.#findVanished(new Set(found.map(({ key }) => key)), wasErased, news)
-    for (const record of records) this.#merge(record, news)
-
     const { cleared, sequence = 0 } = this.#head ?? {}
-    this.#head = head ?? { epoch: '', cleared, revision: found.at(-1)?.revision || 0, sequence: 0, tabs: {} }
-    this.#head = {
-      ...this.#head,
-      sequence: Math.max(this.#head.sequence, sequence, records.at(-1)?.sequence ?? 0),
+    const found = entries.filter((entry) => !isHead(entry))
+    const news = new Map<Entry, TransactionRecord>()
+    if (!this.since) {
+      this.#endings.clear()
+      this.#findVanished(new Set(found.map(({ key }) => key)), wasErased, news)
     }
+    const highest = Math.max(sequence, found.length && this.#mergeAll(found, news))
+
+    const next = head ?? { epoch: '', cleared, revision: found.at(-1)?.revision || 0, sequence: 0, tabs: {} }
+    this.#head = next.sequence < highest ? { ...next, sequence: highest } : next
     this.#hasRead = true
     this.since = head?.revision ?? 0
-    tabs.observe(this.#head.tabs)
-    if (!news.size) return 'done'
-    context.notifier.batch(() => {
-      ledger.adoptAll(news, this.dirty)
-      // What this tab has written meanwhile comes after them, on screen too.
-      for (const { sequence, record } of this.dirty.values()) {
-        if (sequence !== undefined) continue
-        for (const op of record.ops) if (op.type === 'insert') registry.table(op.collectionId).requeue(op.key)
-      }
-    })
+    tabs.observe(next.tabs)
+    if (news.size) this.#adopt(news)
     return 'done'
   }
 
@@ -89,38 +74,47 @@ export class Replica {
     const revision = head.revision + 1
     const writes = noWrites()
 
-    const tabs = Object.fromEntries(
-      Object.entries(head.tabs).filter(([id]) => id !== own.id && !own.isGone(id)),
-    )
-    const pruned = this.#prune(tabs)
-    const hasReaders = Object.keys(tabs).length > 0
-    const endedAt = platform.now()
-    for (const [{ record }, value] of puts) writes.put.push({ key: record.id, revision, value })
-    for (const [{ sequence = 0 }, record] of ends) {
-      if (!hasReaders) writes.delete.push(record.id)
-      else
-        writes.put.push({
-          key: record.id,
-          revision,
-          value: encodeRecord({ sequence, endedAt, ...record }, codec, true),
-        })
+    const tabs: OutboxHead['tabs'] = {}
+    let mine: Presence | undefined
+    let hasLostTab = false
+    for (const id of Object.keys(head.tabs)) {
+      if (id === own.id) mine = head.tabs[id]
+      else if (own.isGone(id)) hasLostTab = true
+      else tabs[id] = head.tabs[id]!
     }
-    const rewritten = new Set([...writes.put.map(({ key }) => key), ...writes.delete])
-    writes.delete = writes.delete.concat(pruned.filter((id) => !rewritten.has(id)))
+    const endedAt = platform.now()
+    const pruned = this.#endings.spent(tabs, endedAt)
+    const hasReaders = Object.keys(tabs).length > 0
 
-    const leaving = [...ends.keys()].filter(({ isStored }) => isStored).length
-    const isPresent = !isStopped && this.#stored.size - leaving + puts.size > 0
-    // Without a look at its own id, which would draw randomness while modules load.
-    const mine = Object.keys(head.tabs).length ? head.tabs[own.id] : undefined
+    let stored = this.#stored.size + puts.size
+    puts.forEach((value, { record }) => writes.put.push({ key: record.id, revision, value }))
+    ends.forEach((record, { sequence = 0, isStored }) => {
+      if (isStored) stored--
+      if (!hasReaders) return writes.delete.push(record.id)
+      const value = encodeRecord({ sequence, endedAt, ...record }, codec, true)
+      writes.put.push({ key: record.id, revision, value })
+    })
+    if (pruned.length) {
+      const rewritten = new Set([...writes.put.map(({ key }) => key), ...writes.delete])
+      writes.delete = writes.delete.concat(pruned.filter((id) => !rewritten.has(id)))
+    }
+
+    const isPresent = !isStopped && stored > 0
     if (isPresent) tabs[own.id] = own.presence(revision)
     const isNeeded =
-      rewritten.size + pruned.length + sequences.size > 0 ||
+      puts.size + ends.size + pruned.length + sequences.size > 0 ||
       isPresent !== !!mine ||
-      Object.keys(tabs).length !== Object.keys(head.tabs).length ||
-      (mine && (mustBeat || [...this.#endings.values()].some((ending) => ending.revision > mine.seen)))
+      hasLostTab ||
+      (mine && (mustBeat || this.#endings.hasAfter(mine.seen)))
 
     const sequence = head.sequence + sequences.size
-    const next = isNeeded && { ...head, epoch: head.epoch || platform.randomId(), revision, sequence, tabs }
+    const next = isNeeded && {
+      epoch: head.epoch || platform.randomId(),
+      cleared: head.cleared,
+      revision,
+      sequence,
+      tabs,
+    }
     if (next) writes.put.push(writeHead(next))
 
     const committed = (): void => {
@@ -136,18 +130,26 @@ export class Replica {
     return { writes, committed }
   }
 
-  /** The ended records that no tab needs any more. Drops from `tabs` those that have kept one too long. */
-  #prune(tabs: OutboxHead['tabs']): string[] {
-    const pruned: string[] = []
-    for (const [id, { revision, at }] of this.#endings) {
-      const behind = Object.keys(tabs).filter((tab) => tabs[tab]!.seen < revision)
-      const isCrowded = this.#endings.size - pruned.length > CROWDED.count
-      const age = this.#engine.context.platform.now() - at
-      if (behind.length && age < (isCrowded ? CROWDED.patienceMs : PATIENCE_MS)) break
-      for (const tab of behind) delete tabs[tab]
-      pruned.push(id)
-    }
-    return pruned
+  /** Sorts the entries by revision, and gives the highest sequence number in them. */
+  #mergeAll(found: StoredEntry[], news: Map<Entry, TransactionRecord>): number {
+    const records = found
+      .sort((a, b) => a.revision - b.revision)
+      .flatMap((entry) => this.#decode(entry) ?? [])
+      .sort((a, b) => a.sequence - b.sequence)
+    for (const record of records) this.#merge(record, news)
+    return records.at(-1)?.sequence ?? 0
+  }
+
+  #adopt(news: Map<Entry, TransactionRecord>): void {
+    const { ledger, context, registry } = this.#engine
+    context.notifier.batch(() => {
+      ledger.adoptAll(news, this.dirty)
+      // What this tab has written meanwhile comes after them, on screen too.
+      for (const { sequence, record } of this.dirty.values()) {
+        if (sequence !== undefined) continue
+        for (const op of record.ops) if (op.type === 'insert') registry.table(op.collectionId).requeue(op.key)
+      }
+    })
   }
 
   #decode({ key, revision, value }: StoredEntry): StoredRecord | undefined {

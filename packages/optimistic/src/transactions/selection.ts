@@ -11,6 +11,8 @@ import { isOnRow, isOpen, isSpent, isUnaccepted, undoOf, type Op, type Transacti
 
 /** What one step stores. */
 export interface Selection {
+  /** All that it covers, stored or not. */
+  seen: Entry[]
   sequences: Map<Entry, number>
   /** Each entry with its encoded record. */
   puts: Map<Entry, unknown>
@@ -75,15 +77,17 @@ export class Selector {
   select(plan: Plan, dirty: Map<string, Entry>, lastSequence: number): Selection {
     const { tabs, ledger } = this.#engine
     const { entries } = this.#unstored
-    if (this.#isStale || [...dirty.values(), ...plan.records.keys()].some((entry) => entries.has(entry))) {
+    const changed = (): Entry[] => [...new Set([...dirty.values(), ...plan.records.keys()])]
+    if (this.#isStale || (entries.size && changed().some((entry) => entries.has(entry)))) {
       for (const entry of entries) dirty.set(entry.record.id, entry)
       this.#unstored = new Unstored()
       this.#isStale = false
     }
 
     const unstored = this.#unstored
-    const selection: Selection = { sequences: new Map(), puts: new Map(), ends: new Map() }
-    for (const entry of [...new Set([...dirty.values(), ...plan.records.keys()])].sort(byOrder)) {
+    const seen = changed().sort(byOrder)
+    const selection: Selection = { seen, sequences: new Map(), puts: new Map(), ends: new Map() }
+    for (const entry of seen) {
       const record = plan.get(entry)
       if (isSpent(record)) {
         if (entry.mayBeStored) selection.ends.set(entry, record)
@@ -110,6 +114,7 @@ export class Selector {
     for (const entry of unstored.hasOpen ? [] : ledger.reserved) {
       const { reservedBy, ended } = plan.get(entry)
       if (reservedBy !== tabs.id || ended) continue
+      if (!plan.records.has(entry) && !dirty.has(entry.record.id)) seen.push(entry)
       plan.set(entry, { reservedBy: undefined })
       this.#put(selection, entry, plan.get(entry))
     }

@@ -328,3 +328,17 @@ test("A3, O8: another tab's insert gives way to a cache that loads after its row
   await advance(SETTLE_MS)
   expect(theirs.data).toEqual([])
 })
+
+test('S6: a write that is cancelled while its insert is being cancelled reports no CancelledError', async () => {
+  for (let ticks = 0; ticks < 12; ticks++) {
+    const { todos, edit, errors } = await browser().openTab()
+    const id = tempId()
+    const insert = todos.insert(row(id), { delayMs: 100 })
+    const draft = edit(id, { a: 1 }, { delayMs: Infinity })
+    void insert.cancel()
+    for (let tick = 0; tick < ticks; tick++) await Promise.resolve()
+    await draft.cancel()
+    await advance(200, 5)
+    expect(errors.filter((error) => !(error instanceof DependencyError))).toEqual([])
+  }
+})

@@ -35,6 +35,7 @@ const PINNED: [seed: number, fault: string][] = [
   [26882, 'the outbox was read after the cache, and a temp row stayed beside its real row'],
   [81039, 'a completed delete by the real key went under its insert, and the row stayed'],
   [99618, "a cache that loaded late was past the echo of another tab's insert, and the row stayed"],
+  [3838, 'a cancel that overtook a failure was reported'],
   [95533, 'a debounced update put a reference ahead of its insert'],
 ]
 
