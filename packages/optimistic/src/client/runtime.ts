@@ -1,4 +1,4 @@
-import type { Collection } from '../collection/collection.js'
+import { isCollection, type Collection } from '../collection/collection.js'
 import { checkConfig, type CollectionConfig } from '../collection/config.js'
 import { Registration } from '../collection/registration.js'
 import { Registry } from '../collection/registry.js'
@@ -131,7 +131,7 @@ export class Runtime implements Context {
   }
 
   #collection(config: CollectionConfig | Collection): Collection {
-    if (config && 'subscribeRow' in config) return config
+    if (isCollection(config)) return config
     checkConfig(config)
     const { collections } = this.registry
     let registration = collections.get(config.id)

@@ -3,6 +3,7 @@ import type { Row } from '../drafts/values.js'
 import type { Key } from '../keys.js'
 import type { Cancel } from '../platform.js'
 import type { Transaction, WriteOptions } from '../transactions/transaction.js'
+import type { CollectionConfig } from './config.js'
 import type { Registration } from './registration.js'
 import type { Source } from './source.js'
 import type { RowStatus } from './statuses.js'
@@ -56,6 +57,10 @@ export interface Collection<T = unknown, In = T> extends Source<T> {
 
 /** The inside of each collection, for live queries. */
 export const registrations = new WeakMap<object, Registration>()
+
+export function isCollection(given: CollectionConfig | Collection): given is Collection {
+  return !!given && 'subscribeRow' in given
+}
 
 export function createFacade(owner: Registration, client: Client, transact: Transact): Collection<Row> {
   const { table, feed, intake, context } = owner

@@ -2,7 +2,7 @@ import { isDraft } from 'immer'
 import { copy } from '../drafts/copy.js'
 import { edit, returnedCopy } from '../drafts/draft.js'
 import { applyPatches, type Patch } from '../drafts/patches.js'
-import { equal, isPlain, type Row } from '../drafts/values.js'
+import { equal, isPlain, listOf, type Row } from '../drafts/values.js'
 import { DuplicateKeyError, RowNotFoundError, SanguineError, where } from '../errors.js'
 import { isKey, type Key } from '../keys.js'
 import type { Transaction, WriteOptions } from '../transactions/transaction.js'
@@ -33,10 +33,6 @@ export function keyOfTarget(table: Table, target: unknown): Key {
   throw new RowNotFoundError(
     `${where(table.id)}: the target has no key. Pass a row of this collection, or its key.`,
   )
-}
-
-function listOf<T>(value: T | readonly T[]): readonly T[] {
-  return Array.isArray(value) ? value : [value as T]
 }
 
 /** A collection's write methods. They check and edit rows; the transaction records what changed. */

@@ -23,6 +23,10 @@ export function kindOf(value: unknown): Kind | undefined {
   return ['Array', 'Map', 'Set', 'Date', 'RegExp'].includes(tag) ? (tag as Kind) : undefined
 }
 
+export function listOf<T>(value: T | readonly T[]): readonly T[] {
+  return Array.isArray(value) ? value : [value as T]
+}
+
 export function bytesOf(value: unknown): Uint8Array {
   return ArrayBuffer.isView(value)
     ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)

@@ -1,6 +1,6 @@
 import { createClient, type Client } from '../client/client.js'
 import { runtimeOf } from '../client/runtime-of.js'
-import type { Collection } from '../collection/collection.js'
+import { isCollection, type Collection } from '../collection/collection.js'
 import type { CollectionConfig } from '../collection/config.js'
 import type { ClientOptions } from '../context.js'
 import { forgetHydration } from '../hydration/hydrate.js'
@@ -92,12 +92,10 @@ function original(client: Client): NonNullable<ReturnType<typeof untouched.get>>
 /** Changes the object itself, as that is the one that collections and actions hand to the app. */
 function equip(client: Client, standIns: StandIns, errors: unknown[]): TestClient {
   const own = original(client)
-  const isConfig = (given: CollectionConfig | Collection): given is CollectionConfig =>
-    !!given && !('subscribeRow' in given)
   return Object.assign(client, {
     errors,
     collection: (given: CollectionConfig | Collection) =>
-      isConfig(given) ? own.collection(standIns.collection(given)) : own.collection(given),
+      own.collection(!given || isCollection(given) ? given : standIns.collection(given)),
     action: (config: ActionConfig<unknown>) => own.action(config && standIns.action(config)),
   })
 }

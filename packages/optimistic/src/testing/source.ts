@@ -1,4 +1,5 @@
 import type { SyncConfig, SyncMessage, SyncParams } from '../collection/sync.js'
+import { listOf } from '../drafts/values.js'
 import { SanguineError } from '../errors.js'
 import type { Key } from '../keys.js'
 
@@ -100,8 +101,4 @@ function deliver<T>(run: SyncParams<T>, messages: readonly SyncMessage<T>[], opt
 function inserts<T>(rows: readonly T[]): SyncMessage<T>[] {
   if (!Array.isArray(rows)) throw new SanguineError(`A test source's rows must be an array.`)
   return rows.map((value: T) => ({ type: 'insert', value }))
-}
-
-function listOf<V>(given: V | readonly V[]): readonly V[] {
-  return Array.isArray(given) ? (given as V[]) : [given as V]
 }
