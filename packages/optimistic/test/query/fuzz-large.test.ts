@@ -126,6 +126,7 @@ function play(seed: number) {
     () => few.map((key) => (below(4) ? put(key) : { type: 'delete', key })),
   ]
 
+  const left: Row[] = []
   function check(isBroken: boolean) {
     const key = pick(few)
     expect(query(rows).where({ id: key }).run()).toEqual(rows.data.filter((row) => row.id === key))
@@ -133,8 +134,9 @@ function play(seed: number) {
     for (const follower of followers) {
       const { name, live, expected, last } = follower
       const wanted = expected(all)
-      // A child that has left, if only while the query had failed, comes back as a new one.
+      // A child that has left while the query had failed comes back as a new object, at once or later.
       const stayed = follower.children.filter((child) => childrenIn(wanted).some(equalTo(child)))
+      if (isBroken) left.push(...follower.children.filter((child) => !stayed.includes(child)))
       follower.children = stayed
       if (isBroken && name.startsWith('checked') && live.status === 'error') {
         expect(live.data, `${name} keeps its last rows`).toBe(last)
@@ -144,7 +146,7 @@ function play(seed: number) {
       if (!isDeepStrictEqual(live.data, wanted)) expect(live.data, name).toStrictEqual(wanted)
       expect(live.status, name).toBe('ready')
       follower.last = live.data
-      follower.children = childrenIn(live.data)
+      follower.children = childrenIn(live.data).filter((child) => !left.some(equalTo(child)))
       for (const child of stayed) expect(follower.children, `${name}: the same child`).toContain(child)
     }
   }
