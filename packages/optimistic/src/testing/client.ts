@@ -95,7 +95,7 @@ function equip(client: Client, standIns: StandIns, errors: unknown[]): TestClien
   return Object.assign(client, {
     errors,
     collection: (given: CollectionConfig | Collection) =>
-      own.collection(!given || isCollection(given) ? given : standIns.collection(given)),
+      isCollection(given) ? given : own.collection(given && standIns.collection(given)),
     action: (config: ActionConfig<unknown>) => own.action(config && standIns.action(config)),
   })
 }

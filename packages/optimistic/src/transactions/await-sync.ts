@@ -22,7 +22,9 @@ export function outlastsAcceptance({ engine }: Entry, { action, ops }: Transacti
   if (action && engine.actions.get(action.name)?.awaitSync) return true
   return ops.some(({ collectionId, cached, unresolved }) => {
     const owner = engine.registry.collections.get(collectionId)
-    return cached || unresolved || !owner || owner.feed.adapter?.awaitSync || owner.config.mutationFn?.awaitSync
+    return (
+      cached || unresolved || !owner || owner.feed.adapter?.awaitSync || owner.config.mutationFn?.awaitSync
+    )
   })
 }
 

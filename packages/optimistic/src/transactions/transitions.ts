@@ -67,7 +67,8 @@ export function accept(
   const done = before.done + rows.length
   const ops = before.ops.map((op, index) => ({ ...op, ...rows[index - before.done] }))
   plan.set(entry, { ops, done, claim: undefined, wait: undefined })
-  if (done < ops.length) plan.set(entry, { earlierRuns: [...(before.earlierRuns ?? []), { end: done, result }] })
+  if (done < ops.length)
+    plan.set(entry, { earlierRuns: [...(before.earlierRuns ?? []), { end: done, result }] })
   else plan.set(entry, { state: 'accepted', result, ended: !outlastsAcceptance(entry, plan.get(entry)) })
   afterAcceptance(plan, ledger, entry, before.done)
 }
