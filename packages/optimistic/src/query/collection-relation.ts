@@ -53,6 +53,10 @@ export class CollectionRelation extends Relation implements RowsObserver {
     return this.#rows.get(key) ?? GONE
   }
 
+  rows(): readonly unknown[] {
+    return this.#rows.values()
+  }
+
   forEach(visit: (row: unknown, key: Key) => void): void {
     this.#rows.forEach(visit)
   }

@@ -1,9 +1,15 @@
 import type { Key } from '../keys.js'
 import type { Cancel } from '../platform.js'
-import { tokenReader } from './fields.js'
+import { hasToken, tokenReader } from './fields.js'
 import { shared } from './holds.js'
 import { GONE, type Sink } from './operators/operator.js'
 import type { Relation } from './relation.js'
+
+/** Fewer rows are listed in a few ms. Of more, a sample tells whether some values are too common for that to pay. */
+const LARGE = 20_000
+const SAMPLE_SIZE = 64
+/** Steps of this share of a list never fall in with a pattern in it. */
+const GOLDEN = (Math.sqrt(5) - 1) / 2
 
 /** A node of a tree with one level for each field. Only leaves have rows and taps. */
 interface Bucket {
@@ -20,7 +26,12 @@ interface Bucket {
 /** A relation's rows by the values of some fields, and who wants to hear of each combination of values. */
 export class EqualityIndex {
   /** It is built at its first use, and freed with its last holder. */
-  readonly hold = shared(() => () => (this.#root = undefined))
+  readonly hold = shared(() => () => {
+    this.#root = undefined
+    this.#isListed = false
+  })
+  /** Until then, the buckets only lead changes to their taps. */
+  #isListed = false
   #root: Bucket | undefined
   #relation: Relation
   #readers: ((row: unknown) => unknown)[]
@@ -44,7 +55,7 @@ export class EqualityIndex {
   }
 
   watch(tokens: readonly unknown[], tap: Sink): Cancel {
-    const bucket = tokens.reduce(childOf, this.#root ?? this.#build())
+    const bucket = tokens.reduce(childOf, (this.#root ??= createBucket()))
     const taps = (bucket.taps ??= new Set()).add(tap)
     return () => {
       taps.delete(tap)
@@ -52,29 +63,41 @@ export class EqualityIndex {
     }
   }
 
-  /** Visits the rows with these values, which must be watched. */
-  forEach(tokens: readonly unknown[], visit: Sink): void {
+  /**
+   * Visits the rows with these values, which must be watched, and says whether there were any. With `isAlone`
+   * no other values are about to be asked for, so common ones are read from the relation and nothing is listed.
+   */
+  forEach(tokens: readonly unknown[], visit: Sink, isAlone: boolean): boolean {
+    if (!this.#isListed) {
+      const matches = matcher(this.#readers, tokens)
+      if (isAlone && areCommon(this.#relation.rows(), matches)) {
+        this.#relation.forEach((row, key) => matches(row) && visit(key, row))
+        return true
+      }
+      this.#build()
+    }
     const listed = list(tokens.reduce(childOf, this.#root!))
     for (let at = 0; at < listed.length; at += 2) visit(listed[at] as Key, listed[at + 1])
     const key = tokens[0] as Key
     const row = this.#isOnKey ? this.#relation.rowOf(key) : GONE
-    if (row !== GONE && this.#isFoundByKey(key, row)) visit(key, row)
+    if (row === GONE || !this.#isFoundByKey(key, row)) return listed.length > 0
+    visit(key, row)
+    return true
   }
 
-  #build(): Bucket {
-    this.#root = createBucket()
+  #build(): void {
+    this.#isListed = true
     this.#relation.forEach((row, key) => {
-      if (this.#isFoundByKey(key, row)) return
+      if (this.#isOnKey && this.#isFoundByKey(key, row)) return
       const bucket = this.#bucketOf(row)
       // A literal is no longer than it must be, and many buckets never get a second row.
       if (bucket.listed) bucket.listed.push(key, row)
       else bucket.listed = [key, row]
     })
-    return this.#root
   }
 
   #isFoundByKey(key: Key, row: unknown): boolean {
-    return this.#isOnKey && this.#readers[0]!(row) === key
+    return this.#readers[0]!(row) === key
   }
 
   #bucketOf(row: unknown): Bucket {
@@ -84,7 +107,7 @@ export class EqualityIndex {
   }
 
   #change(bucket: Bucket, key: Key, row: unknown): void {
-    if (!this.#isOnKey || bucket.token !== key) {
+    if (this.#isListed && (!this.#isOnKey || bucket.token !== key)) {
       const { size } = (bucket.changed ??= new Map()).set(key, row)
       // Frees the old rows, once half have changed and so paid for the pass.
       if (4 * size > (bucket.listed?.length ?? 0)) list(bucket)
@@ -92,6 +115,24 @@ export class EqualityIndex {
     bucket.taps?.forEach((tap) => tap(key, row))
     prune(bucket)
   }
+}
+
+type Test = (row: unknown) => boolean
+
+function matcher(readers: readonly ((row: unknown) => unknown)[], tokens: readonly unknown[]): Test {
+  return readers
+    .map((read, at) => hasToken(read, tokens[at]))
+    .reduce((earlier, last) => (row) => earlier(row) && last(row))
+}
+
+/** Whether a quarter of many rows match. Then reading them all costs little more than reading those. */
+function areCommon(rows: readonly unknown[], matches: Test): boolean {
+  if (rows.length < LARGE) return false
+  const sample = Array.from(
+    { length: SAMPLE_SIZE },
+    (_, at) => rows[Math.floor(((at * GOLDEN) % 1) * rows.length)],
+  )
+  return sample.filter(matches).length >= SAMPLE_SIZE / 4
 }
 
 /** All fields from the start, so that buckets have one shape. */

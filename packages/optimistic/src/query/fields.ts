@@ -20,8 +20,17 @@ export function tokenOf(value: unknown): unknown {
 
 /** Reads the token of one field. A row that `select` made null has no fields. */
 export function tokenReader(field: string): (row: unknown) => unknown {
-  const read = reader(field)
-  return (row) => (row == null ? undefined : tokenOf(read(row)))
+  const isInherited = field in Object.prototype
+  // It runs for every row before V8 has compiled it, so it spares itself the calls that it can.
+  return (row) => {
+    const value = isInherited && row != null ? getField(row as Row, field) : (row as Row | null)?.[field]
+    return typeof value === 'object' ? tokenOf(value) : value
+  }
+}
+
+/** Tests whether `read` gives this token. */
+export function hasToken(read: (row: unknown) => unknown, token: unknown): (row: unknown) => boolean {
+  return Number.isNaN(token) ? (row) => Number.isNaN(read(row)) : (row) => read(row) === token
 }
 
 /** Whether the value can be matched and grouped by. */

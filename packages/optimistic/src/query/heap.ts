@@ -5,6 +5,24 @@ import type { Compare, Entry } from './operators/operator.js'
 interface Node extends Entry {
   child: Node | undefined
   sibling: Node | undefined
+  /** The rows that it is the least of, until it leaves. */
+  bundle: Bundle | undefined
+}
+
+/** Key, row, order, key, row, order. */
+export type Bundle = unknown[]
+
+function createNode(key: Key, row: unknown, order: unknown): Node {
+  return { key, row, order, child: undefined, sibling: undefined, bundle: undefined }
+}
+
+/** The others in the node's bundle. */
+function unpack({ key, bundle = [] }: Node): Node[] {
+  const nodes: Node[] = []
+  for (let at = 0; at < bundle.length; at += 3) {
+    if (bundle[at] !== key) nodes.push(createNode(bundle[at] as Key, bundle[at + 1], bundle[at + 2]))
+  }
+  return nodes
 }
 
 /**
@@ -27,10 +45,29 @@ export class Heap {
 
   /** The key must not be in the heap. */
   add(key: Key, row: unknown, order: unknown): void {
-    const node = { key, row, order, child: undefined, sibling: undefined }
+    const node = createNode(key, row, order)
     if (this.#current?.has(key)) this.#current.set(key, node)
     this.#size++
     this.#plant(node, 0)
+  }
+
+  /** Adds some rows at the price of one node. None of their keys may have been in the heap. */
+  addBundle(bundle: Bundle): void {
+    const compare = this.#compare
+    let least = createNode(bundle[0] as Key, bundle[1], bundle[2])
+    let other = createNode(least.key, least.row, least.order)
+    for (let at = 3; at < bundle.length; at += 3) {
+      other.key = bundle[at] as Key
+      other.row = bundle[at + 1]
+      other.order = bundle[at + 2]
+      if (compare(other, least) >= 0) continue
+      const spare = least
+      least = other
+      other = spare
+    }
+    least.bundle = bundle
+    this.#size += bundle.length / 3
+    this.#plant(least, 0)
   }
 
   /** The key need not be in the heap. */
@@ -59,6 +96,7 @@ export class Heap {
     const visit = (node: Node | undefined): void => {
       for (; node; node = node.sibling) {
         if (this.#counts(node)) entries.push(node)
+        if (node.bundle) entries.push(...unpack(node).filter((each) => this.#counts(each)))
         visit(node.child)
       }
     }
@@ -108,6 +146,7 @@ export class Heap {
       child.sibling = undefined
       this.#plant(child, --rank)
     }
+    if (root.bundle) for (const node of unpack(root)) this.#plant(node, 0)
     return root
   }
 }

@@ -51,7 +51,7 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   }
 
   get data(): readonly unknown[] {
-    return (this.#data ??= reuseList(this.#open?.data, this.#pipeline.result.rows()))
+    return (this.#data ??= reuseList(this.#open?.data, this.rows()))
   }
 
   /** What a function of the app threw, here or in a query that this one reads. */
@@ -92,6 +92,10 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   rowOf(key: Key): unknown {
     const entry = this.#pipeline.result.get(key)
     return entry ? entry.row : GONE
+  }
+
+  rows(): readonly unknown[] {
+    return this.#pipeline.result.rows()
   }
 
   forEach(visit: (row: unknown, key: Key) => void): void {

@@ -25,6 +25,7 @@ function kindOf(value: unknown): number {
 /** Rule Q2, for values that are not null or undefined. */
 export function compareValues(a: unknown, b: unknown): number {
   if (a === b) return 0
+  if (typeof a === 'number' && typeof b === 'number' && (a < b || a > b)) return a < b ? -1 : 1
   const gap = a instanceof Date && b instanceof Date ? a.getTime() - b.getTime() : 0
   if (gap) return gap
   const kind = kindOf(a)
@@ -35,6 +36,7 @@ export function compareValues(a: unknown, b: unknown): number {
 
 /** `1` and `1n` are two keys, so one of them must come first. */
 function compareKeys(a: Key, b: Key): number {
+  if (typeof a === typeof b) return a < b ? -1 : +(a > b)
   return compareValues(a, b) || +(typeof a === 'bigint') - +(typeof b === 'bigint')
 }
 
@@ -46,7 +48,7 @@ export function comparing(criteria: readonly Criterion[]): Compare {
   const compare = criteria.map(nullsLast).reduce((earlier, last) => (a, b) => {
     return earlier((a as Pair)[0], (b as Pair)[0]) || last((a as Pair)[1], (b as Pair)[1])
   })
-  return (a, b) => compare(a.order, b.order) || compareKeys(a.key, b.key)
+  return (a, b) => (a.order === b.order ? 0 : compare(a.order, b.order)) || compareKeys(a.key, b.key)
 }
 
 type Pair = [earlier: unknown, last: unknown]

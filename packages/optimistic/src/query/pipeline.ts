@@ -92,16 +92,16 @@ export class Pipeline implements Host {
       },
       (key, row, order) => this.#output.push({ key, row, order }),
     )
-    const load: Sink = (key, row) => (this.#push ??= push)(key, row)
     // The taps come first: after a throw, they hear of what may mend it.
     if (lookup) {
       const buckets = this.#parentKeys.map(lookup.tokensFor)
       this.#untap = together(buckets.map((tokens) => lookup.index.watch(tokens, tap)))
-      for (const tokens of buckets) lookup.index.forEach(tokens, load)
+      const isAlone = this.#parentKeys[0] === undefined
+      for (const tokens of buckets) if (lookup.index.forEach(tokens, push, isAlone)) this.#push = push
     } else {
       source.taps.add(tap)
       this.#untap = () => source.taps.delete(tap)
-      source.forEach((row, key) => load(key, row))
+      source.forEach((row, key) => (this.#push ??= push)(key, row))
     }
   }
 }

@@ -1,7 +1,7 @@
 import { equal } from '../drafts/values.js'
 import type { Key } from '../keys.js'
 import type { EqualityIndex } from './equality-index.js'
-import { reader, tokenReader } from './fields.js'
+import { hasToken, reader, tokenReader } from './fields.js'
 import type { Hold } from './holds.js'
 import { cut } from './operators/cut.js'
 import { filter } from './operators/filter.js'
@@ -58,7 +58,7 @@ export function planOf({ source, steps: written }: Definition, parentField?: str
     criteria = []
     if (compare) return compare
     if (source.holdOrder) holds.push(source.holdOrder)
-    stages.push(orderBy((key) => source.orderOf(key)))
+    stages.push(orderBy((_, key) => source.orderOf(key)))
     return (compare = source.compare)
   }
 
@@ -70,17 +70,16 @@ export function planOf({ source, steps: written }: Definition, parentField?: str
 
   function stageOf(step: Step): Stage {
     switch (step.type) {
-      case 'match': {
-        const [read, tokens] = [tokenReader(step.field), [step.token]]
-        return filter((row) => tokens.includes(read(row)))
-      }
+      case 'match':
+        return filter(hasToken(tokenReader(step.field), step.token))
       case 'filter':
         return filter(step.test)
       case 'orderBy': {
-        const read = typeof step.by === 'string' ? reader(step.by) : step.by
+        const { by } = step
+        const read = typeof by === 'string' ? reader(by) : (row: unknown) => by(row)
         const isFirst = criteria.push(step.criterion) === 1
         compare = comparing(criteria)
-        return orderBy((_, row, order) => (isFirst ? read(row) : [order, read(row)]))
+        return orderBy(isFirst ? read : (row, _, order) => [order, read(row)])
       }
       case 'limit':
       case 'offset':

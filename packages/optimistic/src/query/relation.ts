@@ -34,6 +34,7 @@ export abstract class Relation {
 
   /** The row, or `GONE`. */
   abstract rowOf(key: Key): unknown
+  abstract rows(): readonly unknown[]
   abstract forEach(visit: (row: unknown, key: Key) => void): void
   abstract orderOf(key: Key): unknown
   /** Where the row of a former key stands now. */

@@ -99,3 +99,33 @@ test('Q3: indexes, cuts, groups and joins let go of rows and values that were re
   gc!()
   expect(refs.filter((ref) => ref.deref())).toHaveLength(0)
 })
+
+test('Q1, Q3: a filter that most rows pass reads them in place, and a rarer value still gets its index', () => {
+  let reads = 0
+  const { rows, source } = table(21_000, (id) => ({
+    id,
+    get group() {
+      reads++
+      return id % 10 ? NaN : id % 30
+    },
+  }))
+  const open = (group: number) => {
+    const live = query(rows).where({ group }).live()
+    live.subscribe(() => {})
+    return live
+  }
+  const matching = (group: number) => rows.data.filter((row) => Object.is(row.group, group))
+
+  const common = open(NaN)
+  source.update(1, { group: 10 })
+  source.delete(2)
+  source.update(30, { group: NaN })
+  reads = 0
+  const rare = [open(10), open(20), open(0)]
+  // One pass for the three, which the common value had not made.
+  expect(reads).toBeGreaterThan(20_900)
+  expect(reads).toBeLessThan(21_200)
+
+  source.update(3, { group: 20 })
+  expect([common, ...rare].map(({ data }) => ids(data))).toEqual([NaN, 10, 20, 0].map(matching).map(ids))
+})

@@ -1,5 +1,5 @@
 import type { Key } from '../../keys.js'
-import { Heap } from '../heap.js'
+import { Heap, type Bundle } from '../heap.js'
 import { KeyMap } from '../key-map.js'
 import { GONE, type Compare, type Entry, type Stage } from './operator.js'
 
@@ -7,6 +7,8 @@ import { GONE, type Compare, type Entry, type Stage } from './operator.js'
 const DEEP = 1000
 /** One row in so many is sorted to find the pivot. */
 const SAMPLE_STEP = 64
+/** A load hands the heap 32 rows at a time. */
+const BUNDLE_LENGTH = 3 * 32
 
 /**
  * Parts the first `count` rows from the rest, and sorts neither. A limit shows the head, an offset the tail.
@@ -23,6 +25,9 @@ export function cut(side: 'limit' | 'offset', count: number, compare: Compare): 
     let output: Map<Key, Entry | undefined> | undefined
     /** The rows of a deep load. */
     let waiting: Entry[] = []
+    /** The rows of any other load, a few at a time. */
+    const bundle: Bundle = []
+    let filled = 0
 
     function enter(part: Heap, entry: Entry): void {
       part.add(entry.key, entry.row, entry.order)
@@ -47,6 +52,11 @@ export function cut(side: 'limit' | 'offset', count: number, compare: Compare): 
       return true
     }
 
+    function addBundle(): void {
+      tail.addBundle(bundle.slice(0, filled))
+      filled = 0
+    }
+
     function partAtPivot(): void {
       const sample = waiting.filter((_, at) => at % SAMPLE_STEP === 0).sort(compare)
       const pivot = sample[Math.floor(count / SAMPLE_STEP)]
@@ -57,8 +67,11 @@ export function cut(side: 'limit' | 'offset', count: number, compare: Compare): 
     return {
       push(key, row, order) {
         if (host.isLoading) {
-          if (count > DEEP) waiting.push({ key, row, order })
-          else tail.add(key, row, order)
+          if (count > DEEP) return void waiting.push({ key, row, order })
+          bundle[filled++] = key
+          bundle[filled++] = row
+          bundle[filled++] = order
+          if (filled === BUNDLE_LENGTH) addBundle()
           return
         }
         const part = inHead.get(key) ? head : tail
@@ -71,6 +84,8 @@ export function cut(side: 'limit' | 'offset', count: number, compare: Compare): 
       },
       flush() {
         if (waiting.length) partAtPivot()
+        if (filled) addBundle()
+        if (host.isLoading) bundle.length = 0
         while (inHead.size > count) moveTop(head, tail)
         while (inHead.size < count) if (!moveTop(tail, head)) break
         if (host.isLoading) for (const { key, row, order } of shown.entries()) next(key, row, order)

@@ -2,8 +2,8 @@ import type { Key } from '../../keys.js'
 import { GONE, type Stage } from './operator.js'
 
 /** Says what each row is sorted by. Only a cut and the result put rows in order. */
-export function orderBy(orderOf: (key: Key, row: unknown, order: unknown) => unknown): Stage {
+export function orderBy(orderOf: (row: unknown, key: Key, order: unknown) => unknown): Stage {
   return (next) => ({
-    push: (key, row, order) => next(key, row, row === GONE ? order : orderOf(key, row, order)),
+    push: (key, row, order) => next(key, row, row === GONE ? order : orderOf(row, key, order)),
   })
 }
