@@ -8,7 +8,7 @@ import {
   type SourceStatus,
 } from '@sanguine/optimistic'
 import { fixedStore, type Store } from './store.js'
-import { TrackedView } from './tracked-view.js'
+import { trackedView } from './tracked-view.js'
 import { isCollection, useResolvedCollection } from './use-resolved-collection.js'
 import { useSource } from './use-source.js'
 
@@ -61,7 +61,7 @@ type Result<T, In> = UseCollectionResult<T, In, Collection<T, In> | undefined>
 export function collectionStore<T, In>(collection: Collection<T, In> | undefined): Store<Result<T, In>> {
   if (!collection) return offStore()
   const { insert, update, delete: remove } = collection
-  const view = new TrackedView<Result<T, In>>({
+  const view = trackedView<Result<T, In>>({
     data: () => collection.data,
     state: () => collection.state,
     // React subscribes, which starts the sync, only after the first paint. That paint must not say "no rows".

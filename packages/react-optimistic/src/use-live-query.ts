@@ -5,7 +5,7 @@ import type { LiveQuery } from '@sanguine/optimistic/query'
 import type { DependencyList } from 'react'
 import { useMemo } from './react.js'
 import { fixedStore, type Store } from './store.js'
-import { TrackedView } from './tracked-view.js'
+import { trackedView } from './tracked-view.js'
 import { useSource } from './use-source.js'
 
 /** What {@link useLiveQuery} returns. A component renders again only for the fields that it reads. */
@@ -59,7 +59,7 @@ function liveOf<T>(hook: string, made: Made<T>): LiveQuery<T> | undefined {
 export function queryStore<T>(live: LiveQuery<T> | undefined): Store<UseLiveQueryResult<T>> {
   if (!live) return offStore()
   const { stableKey, subscribe } = live
-  const { snapshot } = new TrackedView<UseLiveQueryResult<T>>({
+  const { snapshot } = trackedView<UseLiveQueryResult<T>>({
     data: () => live.data,
     status: () => live.status,
     error: () => live.error,
@@ -78,7 +78,5 @@ function offStore<T>(): Store<UseLiveQueryResult<T>> {
 }
 
 function refuseRow(): never {
-  throw new SanguineError(
-    'useLiveQuery is off, so it has no rows and no keys. Have its function return a query.',
-  )
+  throw new SanguineError('useLiveQuery is off, so it has no keys. Have its function return a query.')
 }

@@ -3,7 +3,7 @@
 import type { Collection, CollectionConfig, Key, RowStatus } from '@sanguine/optimistic'
 import { useCallback } from './react.js'
 import { fixedStore, type Store } from './store.js'
-import { TrackedView } from './tracked-view.js'
+import { trackedView } from './tracked-view.js'
 import { isCollection, useResolvedCollection } from './use-resolved-collection.js'
 import { useSource } from './use-source.js'
 
@@ -40,7 +40,7 @@ export function useRow<T = Record<string, unknown>, In = T>(
 }
 
 function rowStore<T, In>(collection: Collection<T, In>, key: Key): Store<UseRowResult<T>> {
-  const { snapshot } = new TrackedView<UseRowResult<T>>({
+  const { snapshot } = trackedView<UseRowResult<T>>({
     row: () => collection.get(key),
     status: () => collection.statusOf(key),
     error: () => collection.failureOf(key)?.error,

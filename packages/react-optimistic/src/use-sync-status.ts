@@ -3,7 +3,7 @@
 import type { SyncStatus } from '@sanguine/optimistic'
 import { useClient } from './client-provider.js'
 import { useMemo, useSyncExternalStore } from './react.js'
-import { TrackedView } from './tracked-view.js'
+import { trackedView } from './tracked-view.js'
 
 // A server knows nothing of the browser's network or outbox, so its render reports no trouble.
 const AT_REST: SyncStatus = Object.freeze({
@@ -23,7 +23,7 @@ const AT_REST: SyncStatus = Object.freeze({
 export function useSyncStatus(): SyncStatus {
   const { transactions } = useClient()
   const { subscribe, snapshot } = useMemo(() => {
-    const view = new TrackedView<SyncStatus>({
+    const view = trackedView<SyncStatus>({
       online: () => transactions.status.online,
       paused: () => transactions.status.paused,
       durable: () => transactions.status.durable,

@@ -3,7 +3,7 @@
 import type { Transaction, TransactionState } from '@sanguine/optimistic'
 import { useMemo, useSyncExternalStore } from './react.js'
 import { subscribeToNothing } from './store.js'
-import { TrackedView } from './tracked-view.js'
+import { trackedView } from './tracked-view.js'
 
 /** What {@link useTransaction} returns. A component renders again only for the fields that it reads. */
 export interface UseTransactionResult<R = unknown> {
@@ -27,7 +27,7 @@ export function useTransaction<R = unknown>(
   transaction: Transaction<R> | null | undefined,
 ): UseTransactionResult<R> {
   const { subscribe, snapshot } = useMemo(() => {
-    const view = new TrackedView<UseTransactionResult<R>>({
+    const view = trackedView<UseTransactionResult<R>>({
       state: () => transaction?.state,
       error: () => transaction?.error,
       result: () => transaction?.result,

@@ -1,4 +1,6 @@
 import type { Row } from '../drafts/values.js'
+import { stoppedError } from '../errors.js'
+import { Outcome } from '../outcome.js'
 import type { Cancel } from '../platform.js'
 import { Cache } from './cache.js'
 import type { Registration } from './registration.js'
@@ -32,7 +34,7 @@ export class Feed {
   hydrated: object | undefined
 
   #run: AbortController | undefined
-  #preload: Deferred | undefined
+  #preload: Outcome<void> | undefined
   #cancelGc: Cancel | undefined
   #usage: Usage
   #owner: Registration
@@ -66,10 +68,10 @@ export class Feed {
 
   async preload(): Promise<void> {
     const { context } = this.#owner
-    if (context.stopped) throw this.#owner.stoppedError()
+    if (context.stopped) throw stoppedError(context.name)
     const hadFailed = this.status === 'error'
     // Made first: it counts as a use, and the adapter may commit before it returns.
-    const loaded = this.status === 'ready' ? undefined : (this.#preload ??= deferred()).promise
+    const loaded = this.status === 'ready' ? undefined : (this.#preload ??= new Outcome()).promise
     this.use()
     if (hadFailed && this.status === 'error') this.#start()
     this.review()
@@ -96,7 +98,7 @@ export class Feed {
     this.#run?.abort()
     this.#run = undefined
     this.#usage.set(false)
-    this.#preload?.reject(this.#owner.stoppedError())
+    this.#preload?.settle({ error: stoppedError(this.#owner.context.name) })
     this.#preload = undefined
   }
 
@@ -119,8 +121,8 @@ export class Feed {
     const { table, context } = this.#owner
     this.status = status
     this.error = error
-    if (status === 'ready') this.#preload?.resolve()
-    if (status === 'error') this.#preload?.reject(error)
+    if (status === 'ready') this.#preload?.settle({ value: undefined })
+    if (status === 'error') this.#preload?.settle({ error })
     if (status !== 'loading') this.#preload = undefined
     table.audience.statusChanged = true
     context.notifier.changed(table)
@@ -174,16 +176,4 @@ export class Feed {
     const fail = (error: unknown): void => this.setStatus('error', error)
     runSync(this.#owner, this.adapter, { cursor: this.cursor, signal, commit, fail, usage: this.#usage })
   }
-}
-
-interface Deferred {
-  promise: Promise<void>
-  resolve(): void
-  reject(error: unknown): void
-}
-
-function deferred(): Deferred {
-  let settlers!: Omit<Deferred, 'promise'>
-  const promise = new Promise<void>((resolve, reject) => (settlers = { resolve, reject }))
-  return { promise, ...settlers }
 }

@@ -1,7 +1,6 @@
 import type { Client } from '../client/client.js'
 import type { Context } from '../context.js'
 import type { Row } from '../drafts/values.js'
-import { stoppedError, type SanguineError } from '../errors.js'
 import { createFacade, type Collection } from './collection.js'
 import type { CollectionConfig } from './config.js'
 import { Feed } from './feed.js'
@@ -46,9 +45,5 @@ export class Registration {
     } catch (error) {
       return void this.report(error)
     }
-  }
-
-  stoppedError(): SanguineError {
-    return stoppedError(this.context.name)
   }
 }

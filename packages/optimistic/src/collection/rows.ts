@@ -161,8 +161,7 @@ export class Rows {
 
   forEach(visit: (row: Row, key: Key) => void): void {
     for (const { row, key } of this.#first()) if (row) visit(row, key)
-    if (this.#places === this.#size) (this.#body as Map<Key, Row>).forEach(visit)
-    else this.#body.forEach((row, key) => row && visit(row, key))
+    this.#body.forEach((row, key) => row && visit(row, key))
     for (const { row, key } of this.#end) if (row) visit(row, key)
   }
 

@@ -146,7 +146,7 @@ export class Table implements Publisher {
     if (at === layers.length) layers.push(layer)
     else layers.splice(at, 0, layer)
     this.#count(layer, 1)
-    if (layer.edit.type === 'insert') this.#view.place(layer.key, layer.edit.position)
+    if (layer.edit.type === 'insert') this.#view.rows.place(layer.key, layer.edit.position)
     if (at < layers.length - 1 || this.#stale.has(overlay) || layer.phase !== 'unsent')
       this.#invalidate(overlay)
     else this.#show(layer.key, applyEdit(this.#view.get(layer.key), layer.edit))
@@ -286,7 +286,7 @@ export class Table implements Publisher {
     overlay.source = row
     // The place changes now, not at the replay, to keep the source's order.
     if (!row) this.#vacate(overlay)
-    else if (this.#view.hasPlace(key)) this.#view.anchor(key)
+    else if (this.#view.hasPlace(key)) this.#view.rows.anchor(key)
     else this.#view.set(key, undefined)
     this.#invalidate(overlay)
     this.hooks?.sourceChanged(key, row, previous)
@@ -295,7 +295,7 @@ export class Table implements Publisher {
   /** Without a source row, only an insert holds a place. */
   #vacate({ key, layers }: Overlay): boolean {
     const insert = layers.find(({ edit }) => edit.type === 'insert')?.edit
-    if (insert?.type === 'insert') this.#view.place(key, insert.position)
+    if (insert?.type === 'insert') this.#view.rows.place(key, insert.position)
     else this.#view.remove(key)
     return !insert
   }

@@ -1,6 +1,6 @@
 import { equal, type Row } from '../drafts/values.js'
 import type { Key } from '../keys.js'
-import { Rows, type Position } from './rows.js'
+import { Rows } from './rows.js'
 import type { Change } from './source.js'
 
 interface Snapshots {
@@ -15,7 +15,7 @@ export class View {
   /** Set from the first change until `drain`. */
   #open: OpenChange | undefined
 
-  /** For live queries to read and observe. */
+  /** For live queries to read and observe, and for what moves no visible row. */
   get rows(): Rows {
     return this.#rows
   }
@@ -59,17 +59,9 @@ export class View {
     this.#rows.remove(key)
   }
 
-  place(key: Key, position?: Position): void {
-    this.#rows.place(key, position)
-  }
-
   requeue(key: Key): void {
     this.#begin()
     this.#rows.requeue(key)
-  }
-
-  anchor(key: Key): void {
-    this.#rows.anchor(key)
   }
 
   move(from: Key, to: Key): void {

@@ -9,7 +9,7 @@ import type { Relation } from './relation.js'
 const LARGE = 20_000
 const SAMPLE_SIZE = 64
 /** Steps of this share of a list never fall in with a pattern in it. */
-const GOLDEN = (Math.sqrt(5) - 1) / 2
+const GOLDEN = 0.618
 
 /** A node of a tree with one level for each field. Only leaves have rows and taps. */
 interface Bucket {
@@ -79,16 +79,16 @@ export class EqualityIndex {
     const listed = list(tokens.reduce(childOf, this.#root!))
     for (let at = 0; at < listed.length; at += 2) visit(listed[at] as Key, listed[at + 1])
     const key = tokens[0] as Key
-    const row = this.#isOnKey ? this.#relation.rowOf(key) : GONE
-    if (row === GONE || !this.#isFoundByKey(key, row)) return listed.length > 0
-    visit(key, row)
-    return true
+    const row = this.#relation.rowOf(key)
+    const isByKey = row !== GONE && this.#isFoundByKey(key, row)
+    if (isByKey) visit(key, row)
+    return isByKey || listed.length > 0
   }
 
   #build(): void {
     this.#isListed = true
     this.#relation.forEach((row, key) => {
-      if (this.#isOnKey && this.#isFoundByKey(key, row)) return
+      if (this.#isFoundByKey(key, row)) return
       const bucket = this.#bucketOf(row)
       // A literal is no longer than it must be, and many buckets never get a second row.
       if (bucket.listed) bucket.listed.push(key, row)
@@ -97,7 +97,7 @@ export class EqualityIndex {
   }
 
   #isFoundByKey(key: Key, row: unknown): boolean {
-    return this.#readers[0]!(row) === key
+    return this.#isOnKey && this.#readers[0]!(row) === key
   }
 
   #bucketOf(row: unknown): Bucket {

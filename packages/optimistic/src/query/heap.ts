@@ -53,14 +53,13 @@ export class Heap {
 
   /** Adds some rows at the price of one node. None of their keys may have been in the heap. */
   addBundle(bundle: Bundle): void {
-    const compare = this.#compare
     let least = createNode(bundle[0] as Key, bundle[1], bundle[2])
-    let other = createNode(least.key, least.row, least.order)
+    let other = createNode(0, 0, 0)
     for (let at = 3; at < bundle.length; at += 3) {
       other.key = bundle[at] as Key
       other.row = bundle[at + 1]
       other.order = bundle[at + 2]
-      if (compare(other, least) >= 0) continue
+      if (this.#compare(other, least) >= 0) continue
       const spare = least
       least = other
       other = spare
@@ -95,8 +94,8 @@ export class Heap {
     const entries: Entry[] = []
     const visit = (node: Node | undefined): void => {
       for (; node; node = node.sibling) {
+        for (const each of unpack(node)) if (this.#counts(each)) entries.push(each)
         if (this.#counts(node)) entries.push(node)
-        if (node.bundle) entries.push(...unpack(node).filter((each) => this.#counts(each)))
         visit(node.child)
       }
     }
@@ -146,7 +145,7 @@ export class Heap {
       child.sibling = undefined
       this.#plant(child, --rank)
     }
-    if (root.bundle) for (const node of unpack(root)) this.#plant(node, 0)
+    for (const node of unpack(root)) this.#plant(node, 0)
     return root
   }
 }

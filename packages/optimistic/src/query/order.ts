@@ -25,8 +25,10 @@ function kindOf(value: unknown): number {
 /** Rule Q2, for values that are not null or undefined. */
 export function compareValues(a: unknown, b: unknown): number {
   if (a === b) return 0
-  if (typeof a === 'number' && typeof b === 'number' && (a < b || a > b)) return a < b ? -1 : 1
-  const gap = a instanceof Date && b instanceof Date ? a.getTime() - b.getTime() : 0
+  const gap =
+    a instanceof Date && b instanceof Date
+      ? a.getTime() - b.getTime()
+      : typeof a === 'number' && typeof b === 'number' && a - b
   if (gap) return gap
   const kind = kindOf(a)
   const difference = kind - kindOf(b)

@@ -31,12 +31,12 @@ export interface Host {
 }
 
 /** The transactions of one client under one name, and the parts that move them on. */
-export class Engine {
-  readonly context: Context
-  readonly registry: Registry
-  readonly actions: Host['actions']
-  readonly onChange: () => void
-  readonly onCleared: () => void
+export class Engine implements Host {
+  declare readonly context: Context
+  declare readonly registry: Registry
+  declare readonly actions: Host['actions']
+  declare readonly onChange: () => void
+  declare readonly onCleared: () => void
   /** Fixed, so that its last step goes to the right place after the client has taken another name. */
   readonly access: { platform: Platform; store: OutboxStore; name: string }
 
@@ -55,11 +55,8 @@ export class Engine {
 
   /** `isShared` unless no other client can reach the store. */
   constructor(host: Host, isShared: boolean) {
-    const { platform, store, name } = (this.context = host.context)
-    this.registry = host.registry
-    this.actions = host.actions
-    this.onChange = host.onChange
-    this.onCleared = host.onCleared
+    Object.assign(this, host)
+    const { platform, store, name } = host.context
     this.access = { platform, store, name }
     this.tabs = new Tabs(platform, () => void this.outbox.wake())
     this.#unlisten = platform.onConnectivity(() => {

@@ -1,39 +1,9 @@
 import { Listeners } from '../notifier.js'
+import { Outcome } from '../outcome.js'
 import { cancel, commit, dismiss, retry } from './controls.js'
 import type { Entry } from './entry.js'
 import { foldOps, isUnaccepted, toMutation, type Op } from './record.js'
 import type { Mutation, Transaction, TransactionState, WaitingFor } from './transaction.js'
-
-/** A promise that is made only if someone asks for it, and settles once. */
-class Outcome<V> {
-  #settled: { value: V } | { error: unknown } | undefined
-  #promise: Promise<V> | undefined
-  #wake: (() => void) | undefined
-
-  get settled(): { value?: V; error?: unknown } | undefined {
-    return this.#settled
-  }
-
-  get promise(): Promise<V> {
-    if (!this.#promise) {
-      this.#promise = new Promise((resolve, reject) => {
-        this.#wake = () => {
-          if (this.#settled && 'value' in this.#settled) resolve(this.#settled.value)
-          else if (this.#settled) reject(this.#settled.error)
-        }
-        this.#wake()
-      })
-      // The failure goes to onError. Whoever awaits the promise gets it too.
-      this.#promise.catch(() => {})
-    }
-    return this.#promise
-  }
-
-  settle(outcome: { value: V } | { error: unknown }): void {
-    this.#settled ??= outcome
-    this.#wake?.()
-  }
-}
 
 interface Saved {
   promise: Promise<boolean>

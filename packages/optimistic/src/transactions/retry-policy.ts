@@ -13,7 +13,15 @@ export interface RetryOptions {
   shouldRetry?(error: unknown, attempt: number): boolean | undefined
 }
 
-export const DEFAULT_RETRY = { baseDelayMs: 500, maxDelayMs: 30_000, timeoutMs: 30_000 }
+export type Timing = Required<Omit<RetryOptions, 'shouldRetry'>>
+
+export function timingOf(options: RetryOptions | undefined): Timing {
+  return {
+    baseDelayMs: options?.baseDelayMs ?? 500,
+    maxDelayMs: options?.maxDelayMs ?? 30_000,
+    timeoutMs: options?.timeoutMs ?? 30_000,
+  }
+}
 
 const RETRIED_STATUSES = [401, 408, 429, 502, 503, 504]
 const ATTEMPTS_ON_500 = 5
@@ -52,7 +60,7 @@ export function retryAfterMs(error: unknown): number {
 }
 
 /** Between half and all of the doubled delay, so that clients do not return together. */
-export function backoffMs(options: typeof DEFAULT_RETRY, attempt: number, random: number): number {
+export function backoffMs(options: Timing, attempt: number, random: number): number {
   const doubled = options.baseDelayMs * 2 ** Math.min(attempt - 1, 30)
   return (Math.min(options.maxDelayMs, doubled) * (1 + random)) / 2
 }

@@ -9,11 +9,12 @@ import { isUnaccepted, rowToSend, type Op, type TransactionRecord } from './reco
 import { confirmationsOf, nextRequest, subjectOf } from './request.js'
 import {
   backoffMs,
-  DEFAULT_RETRY,
   isOutcomeUnknown,
   isRetriable,
   isServerError,
   retryAfterMs,
+  timingOf,
+  type Timing,
 } from './retry-policy.js'
 import type { WaitingFor } from './transaction.js'
 import { accept, backOff, claim, fail, unclaim } from './transitions.js'
@@ -79,7 +80,7 @@ export class Sender {
   }
 
   /** Ends every backoff. */
-  hurry(): void {
+  #hurry(): void {
     const { ledger, outbox, context } = this.#engine
     context.notifier.batch(() => {
       for (const entry of ledger.open) if (entry.record.state === 'persisting') ledger.endWait(entry)
@@ -90,7 +91,7 @@ export class Sender {
   connectivityChanged(): void {
     this.#stopProbe()
     this.#triesOffline = false
-    if (!this.#isOffline) this.hurry()
+    if (!this.#isOffline) this.#hurry()
   }
 
   /** The app wants a try now, whatever the browser says. */
@@ -98,7 +99,7 @@ export class Sender {
     this.isPaused = false
     this.#stopProbe()
     this.#triesOffline = this.#engine.ledger.open.size > 0
-    this.hurry()
+    this.#hurry()
   }
 
   stop(): void {
@@ -110,13 +111,8 @@ export class Sender {
     return !this.#triesOffline && !this.#engine.context.platform.isOnline()
   }
 
-  get #options(): typeof DEFAULT_RETRY {
-    const { baseDelayMs, maxDelayMs, timeoutMs } = this.#engine.context.options.retry ?? {}
-    return {
-      baseDelayMs: baseDelayMs ?? DEFAULT_RETRY.baseDelayMs,
-      maxDelayMs: maxDelayMs ?? DEFAULT_RETRY.maxDelayMs,
-      timeoutMs: timeoutMs ?? DEFAULT_RETRY.timeoutMs,
-    }
+  get #options(): Timing {
+    return timingOf(this.#engine.context.options.retry)
   }
 
   /** Rule V4: the row as it stands now, with the earlier writes that were not refused. */

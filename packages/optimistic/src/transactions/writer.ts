@@ -125,7 +125,7 @@ export class Writer {
     entry.isLocal = !isAction && !handlers
     if ((isAction || (handlers && ops.length)) && ledger.open.size + ledger.failed.size >= MAX_TRANSACTIONS) {
       throw new SanguineError(
-        '100,000 transactions are unsent or failed. Let them be sent, or dismiss the failed ones, before writing more.',
+        '100,000 transactions are unsent or failed. Let them be sent, or dismiss the failed ones.',
         { code: 'OUTBOX_FULL' },
       )
     }
