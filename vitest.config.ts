@@ -89,7 +89,8 @@ export default defineConfig({
           name: 'install',
           include: installTests,
           sequence: { groupOrder: 1 },
-          testTimeout: 8 * MINUTE_MS,
+          // In CI they run at the lowest priority, beside all other tests.
+          testTimeout: 20 * MINUTE_MS,
         },
       },
     ],

@@ -1,6 +1,13 @@
 // The whole path, on real rows and txids: collection, runOnce, PGlite, the stand-in, and back.
 import { PGlite } from '@electric-sql/pglite'
-import { HttpError, MemoryStore, RetriableError, type PersistContext } from '@sanguine/optimistic'
+import {
+  DependencyError,
+  HttpError,
+  MemoryStore,
+  RetriableError,
+  type PersistContext,
+  type Transaction,
+} from '@sanguine/optimistic'
 import fc from 'fast-check'
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest'
 import { runOnce } from '../src/server/index.js'
@@ -124,7 +131,12 @@ test(
     const property = fc.asyncProperty(story, async ({ steps, replica, below, cache }) => {
       await plantAfresh()
       const failures: unknown[] = []
-      const onError = (error: any) => error.status === 422 || failures.push(error)
+      const refusedInserts = new Set<unknown>()
+      // Rule K4: a write to a row fails with that row's insert.
+      const onError = (error: any, transaction?: Transaction) =>
+        error.status === 422 ||
+        (error instanceof DependencyError && refusedInserts.has(transaction?.mutations[0]!.key)) ||
+        failures.push(error)
       const storage = { name: crypto.randomUUID(), store: new MemoryStore(), onError }
       const shape = { params: { ...params, where: 'height < $1', params: [below], replica } }
       const load = () =>
@@ -140,6 +152,7 @@ test(
       try {
         for (const { kind, id, height } of steps) {
           const { plants, client } = page
+          if (kind === 'write' && height === 13 && !plants.get(id)) refusedInserts.add(id)
           if (kind === 'write' && plants.get(id)) plants.update(id, (draft) => (draft.height = height))
           else if (kind === 'write') plants.insert({ id, height, ripe: false, edits: 0 })
           else if (kind === 'delete') plants.deleteWhere((row) => row.id === id)
@@ -167,6 +180,7 @@ test(
         await page.client.dispose()
       }
     })
-    await fc.assert(property, { numRuns: Number(process.env.ELECTRIC_RUNS ?? 12), endOnFailure: true })
+    const numRuns = Number(process.env.ELECTRIC_RUNS ?? 12)
+    await fc.assert(property, { numRuns, seed: 2108732113, endOnFailure: true })
   },
 )

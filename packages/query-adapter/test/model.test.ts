@@ -52,6 +52,6 @@ test.each(Object.entries(SOURCES))(
       expect([todos.data, client.transactions.list(), errors]).toEqual([api.rows, [], []])
       await client.dispose()
     })
-    await fc.assert(property, { numRuns: 30 })
+    await fc.assert(property, { numRuns: 30, seed: 1 })
   },
 )

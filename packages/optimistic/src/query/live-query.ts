@@ -1,7 +1,7 @@
 import type { Client } from '../client/client.js'
 import type { Source } from '../collection/source.js'
+import { SanguineError } from '../errors.js'
 import type { Key } from '../keys.js'
-import { check } from './checks.js'
 import type { LiveRelation } from './live-relation.js'
 import { GONE } from './operators/operator.js'
 
@@ -41,7 +41,7 @@ export function createLiveQuery(relation: LiveRelation): LiveQuery<unknown> {
     keyOf,
     stableKey: (row) => relation.stableKey(keyOf(row)),
     subscribe(listener) {
-      check(typeof listener === 'function', 'subscribe', 'a function', listener)
+      if (typeof listener !== 'function') throw new SanguineError('subscribe() needs a function.')
       return relation.subscribe(listener)
     },
     async preload() {
