@@ -36,6 +36,8 @@ export interface Layer {
   owner: LayerOwner | undefined
   /** The owner's order, from when the owner is dropped. */
   order: number
+  /** Orders the layers of a transaction while that is being written. */
+  place: number
   /** The row as it was sent. */
   sent?: Row
   /** Since the send, the source has written these values. */
@@ -62,6 +64,7 @@ export function newLayer(key: Key, edit: Edit, owner: LayerOwner): Layer {
     phase: 'gone',
     owner,
     order: 0,
+    place: 0,
     sent: undefined,
     echoed: false,
     contested: false,

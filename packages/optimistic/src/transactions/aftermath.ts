@@ -23,8 +23,13 @@ export class Aftermath {
     this.#entry = entry
   }
 
-  /** Takes the steps that the record calls for. Call it inside a batch. */
-  follow(): void {
+  /** Takes the steps that the entry's record calls for. Call it inside a batch. */
+  static follow(entry: Entry): void {
+    const { state, done, ended } = entry.record
+    if (state === 'accepted' || done || ended) (entry.aftermath ??= new Aftermath(entry)).#follow()
+  }
+
+  #follow(): void {
     const entry = this.#entry
     const { state, done, ops } = entry.record
     if (ops.some((op) => op.unresolved)) this.#deadline ??= new KeyDeadline(entry)
@@ -32,17 +37,17 @@ export class Aftermath {
       if (this.#hasAsked) this.#abandon()
       this.#linger(partsOf(entry).slice(0, done))
     } else if (!this.#hasAsked && !entry.isCompleted && canAwaitSync(entry)) this.#awaitSync()
+    entry.engine.ledger.review(entry)
   }
 
-  /** Looks at what the batch has changed. Answers whether the transaction is over. */
-  review(): boolean {
+  /** Looks at what the batch has changed. */
+  review(): void {
     const { record, isCompleted } = this.#entry
     if (isOpen(record)) this.#deadline?.review()
-    else if (record.ended && (isCompleted || record.state === 'failed')) return this.#retire()
+    else if (record.ended && (isCompleted || record.state === 'failed')) this.#retire()
     // Another tab's awaitSync gave up, but this one has seen the echo.
     else if (isCompleted && record.unsynced) this.#storeEnd()
     else if (isCompleted && !this.#isEnding) this.#end()
-    return false
   }
 
   stop(): void {
@@ -52,14 +57,13 @@ export class Aftermath {
 
   #awaitSync(): void {
     const entry = this.#entry
-    const { context, ledger, confirmer } = entry.engine
+    const { context, ledger } = entry.engine
     this.#hasAsked = true
     let waits = 1
     const finish = (): void => {
       if (--waits) return
       entry.isCompleted = true
       ledger.touch(entry)
-      confirmer.review(entry)
     }
     const giveWay = (parts: Part[]): void => {
       this.#deadline?.end(parts)
@@ -138,8 +142,9 @@ export class Aftermath {
     void entry.engine.outbox.run(entry, (plan) => plan.set(entry, { ended: true }))
   }
 
-  #retire(): true {
+  #retire(): void {
     const entry = this.#entry
+    entry.aftermath = undefined
     this.stop()
     for (const part of partsOf(entry)) {
       const { layer, table, owner } = part
@@ -151,6 +156,5 @@ export class Aftermath {
       if (isIdle(part)) table.remove(layer)
       else if (entry.isCompleted && owner!.feed.adapter) owner!.feed.cache?.awaitEcho(layer)
     }
-    return true
   }
 }

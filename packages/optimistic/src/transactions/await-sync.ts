@@ -1,5 +1,5 @@
 import type { Entry } from './entry.js'
-import type { TransactionRecord } from './record.js'
+import type { Op } from './record.js'
 import { isIdle, partsOf, type Part } from './parts.js'
 
 /** Some of a transaction's ops, and the promise of their echo if anyone could give one. */
@@ -18,7 +18,7 @@ export function canAwaitSync({ record, engine }: Entry): boolean {
 }
 
 /** Whether a reload would have anything left to do for the record, once the server has accepted all of it. */
-export function outlastsAcceptance({ engine }: Entry, { action, ops }: TransactionRecord): boolean {
+export function outlastsAcceptance({ engine, record: { action } }: Entry, ops: readonly Op[]): boolean {
   if (action && engine.actions.get(action.name)?.awaitSync) return true
   return ops.some(({ collectionId, cached, unresolved }) => {
     const owner = engine.registry.collections.get(collectionId)

@@ -20,11 +20,12 @@ export function dependenciesOf(entry: Entry): Entry[] {
   }
 
   for (let at = done; at < ops.length; at++) {
-    const [op, layer] = [ops[at]!, entry.layers[at]!]
+    const op = ops[at]!
+    const layer = entry.layers[at]!
     const layers = registry.table(op.collectionId).layersOn(layer.key)
     let before = layers.indexOf(layer) - 1
-    while (layers[before] && isAccepted(layers[before]!)) before--
-    if (layers[before]) found.push(layers[before]!.owner as Entry)
+    while (before >= 0 && isAccepted(layers[before]!)) before--
+    if (before >= 0) found.push(layers[before]!.owner as Entry)
     // Earlier writes to the row may still stand under its temp key.
     addInserts(op.formerKey ?? op.key, (insert) => insert.collectionId === op.collectionId)
   }

@@ -5,7 +5,7 @@ import { isTempId } from '../keys.js'
 import type { Cancel, Platform } from '../platform.js'
 import type { Codec } from '../storage/codec.js'
 import type { OutboxStore } from '../storage/store.js'
-import { Confirmer } from './confirmer.js'
+import { Aftermath } from './aftermath.js'
 import { dependencyFailure } from './consequences.js'
 import { Entry } from './entry.js'
 import type { ActionConfig } from './handlers.js'
@@ -44,7 +44,6 @@ export class Engine implements Host {
   readonly outbox = new Outbox(this)
   readonly schedule = new Schedule(this)
   readonly sender = new Sender(this)
-  readonly confirmer = new Confirmer()
   readonly writer = new Writer(this)
   readonly tabs: Tabs
   isStopped = false
@@ -128,7 +127,7 @@ export class Engine implements Host {
         if (this.isStopped) return
         for (const entry of this.ledger.all()) {
           this.ledger.touch(entry)
-          this.confirmer.follow(entry)
+          Aftermath.follow(entry)
         }
       }),
     )
@@ -156,8 +155,10 @@ export class Engine implements Host {
     this.isStopped = true
     this.#unlisten()
     this.sender.stop()
-    this.confirmer.stop()
-    for (const entry of this.ledger.all()) entry.cancelWait?.()
+    for (const entry of this.ledger.all()) {
+      entry.aftermath?.stop()
+      entry.cancelWait?.()
+    }
   }
 
   /** Ends every transaction in this tab. Call it after `halt`, inside a batch. */

@@ -1,7 +1,9 @@
 import type { Layer, LayerOwner } from '../collection/layer.js'
 import type { Key } from '../keys.js'
 import type { Cancel } from '../platform.js'
+import type { Aftermath } from './aftermath.js'
 import type { Engine } from './engine.js'
+import type { Flight } from './flight.js'
 import { Handle } from './handle.js'
 import type { TransactionRecord } from './record.js'
 import type { TransactionState } from './transaction.js'
@@ -41,6 +43,10 @@ export class Entry implements LayerOwner {
   predatesLoad = false
   /** Set while its delay or backoff runs. */
   cancelWait: Cancel | undefined
+  /** Set while this tab holds its claim. */
+  flight: Flight | undefined
+  /** Set from the server's first acceptance, or else from its end. */
+  aftermath: Aftermath | undefined
   /** The debounced transaction that this one is about to become part of. */
   joins: Entry | undefined
   /** Those that are about to become part of this one. */
@@ -80,7 +86,7 @@ export class Entry implements LayerOwner {
   }
 
   layerChanged(): void {
-    if (this.record.done) this.engine.confirmer.review(this)
+    if (this.record.done) this.engine.ledger.review(this)
   }
 }
 

@@ -3,6 +3,7 @@ import type { Row } from '../drafts/values.js'
 import { isTempId, type Key } from '../keys.js'
 import { MultiMap } from '../multi-map.js'
 import type { Publisher } from '../notifier.js'
+import { Aftermath } from './aftermath.js'
 import { afterAcceptance, afterFailure, afterSearch } from './consequences.js'
 import type { Engine } from './engine.js'
 import { byOrder, type Entry } from './entry.js'
@@ -33,6 +34,7 @@ export class Ledger implements Publisher {
   #about = new MultiMap<Key, Entry>()
   #inserting = new MultiMap<Key, Entry>()
   #changed = new BatchList<Entry>()
+  #toReview = new BatchList<Entry>()
   #engine: Engine
 
   constructor(engine: Engine) {
@@ -79,18 +81,16 @@ export class Ledger implements Publisher {
     return this.#engine.registry.collections.get(op.collectionId)?.table.identity.derive(row)
   }
 
-  /** Adopts the records in one notification, and passes their outcomes on to the writes that storage lacks. */
+  /** Adopts the records, and passes their outcomes on to the writes that storage lacks. Call it inside a batch. */
   adoptAll(records: ReadonlyMap<Entry, TransactionRecord>, dirty?: ReadonlyMap<string, Entry>): void {
-    this.#engine.context.notifier.batch(() => {
-      const known = [...records.keys()].filter(({ keys, joins }) => keys && !joins)
-      const before = known.map(({ record }) => record)
-      records.forEach((record, entry) => this.adopt(entry, record))
+    const known = [...records.keys()].filter(({ keys, joins }) => keys && !joins)
+    const before = known.map(({ record }) => record)
+    records.forEach((record, entry) => this.adopt(entry, record))
 
-      const isDirty = (entry: Entry): boolean => !entry.isStored || !!dirty?.has(entry.record.id)
-      this.#passOn(known, before, (entry) => isDirty(entry) && !records.has(entry))
-      // Nor did the other tabs know what this one has settled in memory.
-      if (dirty) this.#passOn([...dirty.values()], [], (entry) => records.has(entry))
-    })
+    const isDirty = (entry: Entry): boolean => !entry.isStored || !!dirty?.has(entry.record.id)
+    this.#passOn(known, before, (entry) => isDirty(entry) && !records.has(entry))
+    // Nor did the other tabs know what this one has settled in memory.
+    if (dirty) this.#passOn([...dirty.values()], [], (entry) => records.has(entry))
   }
 
   /** Lets what has become of the sources since `before`, or else since they were written, reach other entries. */
@@ -108,7 +108,7 @@ export class Ledger implements Publisher {
 
   /** Call it inside a batch. */
   adopt(entry: Entry, record: TransactionRecord): void {
-    const { sender, confirmer, isStopped } = this.#engine
+    const { sender, isStopped } = this.#engine
     const previous = entry.keys && entry.record
     entry.record = record
     if (!previous || record !== previous) this.#index(entry)
@@ -119,7 +119,7 @@ export class Ledger implements Publisher {
     project(entry, previous)
     if (record.wait?.until !== previous?.wait?.until) this.#startWait(entry)
     sender.follow(entry)
-    confirmer.follow(entry)
+    Aftermath.follow(entry)
   }
 
   /** Something about the entry has changed. */
@@ -139,6 +139,12 @@ export class Ledger implements Publisher {
     this.#engine.onChange()
     if (!Handle.hasNews(entry.transaction)) return
     this.#changed.add(entry)
+    this.review(entry)
+  }
+
+  /** Has the entry's aftermath look at it again when the open batch ends. */
+  review(entry: Entry): void {
+    if (entry.aftermath) this.#toReview.add(entry)
     this.#engine.context.notifier.changed(this)
   }
 
@@ -155,6 +161,9 @@ export class Ledger implements Publisher {
 
   publish(): void {
     this.#changed.drain(({ transaction }) => Handle.publish(transaction))
+    this.#toReview.drain(({ aftermath }) =>
+      this.#engine.isStopped ? aftermath?.stop() : aftermath?.review(),
+    )
   }
 
   #index(entry: Entry): void {

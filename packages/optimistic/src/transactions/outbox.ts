@@ -117,7 +117,7 @@ export class Outbox {
     }
     this.isLoaded = true
     if (this.isClosed) return
-    if (sender.ready(new Plan(isStored)).length) void this.wake()
+    if (sender.ready(isStored).length) void this.wake()
 
     const isMine = ({ record }: Entry): boolean => record.claim === tabs.id || record.reservedBy === tabs.id
     if (this.#channel && ([...ledger.claimed].some(isMine) || [...ledger.reserved].some(isMine))) {

@@ -1,6 +1,6 @@
 import type { Edit } from '../collection/layer.js'
 import { applyPatches, diff, mergePatches, type Patch } from '../drafts/patches.js'
-import { contains, getField, type Row } from '../drafts/values.js'
+import { contains, getField, setField, type Row } from '../drafts/values.js'
 import { isKey, isTempId, type Key } from '../keys.js'
 import type { Order } from './handlers.js'
 import type { Mutation } from './transaction.js'
@@ -206,9 +206,8 @@ export function toMutation(op: Op): Mutation {
   const { type, collectionId, key, metadata, original } = op
   if (op.type === 'delete') return { type, collectionId, key, metadata, original, changes: {} }
   const modified = op.sent ?? rowToSend(op)
-  const changes =
-    op.type === 'insert'
-      ? modified
-      : Object.fromEntries(op.patches.map(([[field]]) => [field, getField(modified, field!)]))
+  const changes = op.type === 'insert' ? modified : {}
+  if (op.type === 'update')
+    for (const [[field]] of op.patches) setField(changes, field!, getField(modified, field!))
   return { type, collectionId, key, metadata, original, modified, changes }
 }

@@ -40,7 +40,7 @@ export class Schedule {
   }
 
   /** With the step's plan, a request that it finds accepted frees the line, so a backlog takes one step a write. */
-  due(plan?: Plan): Entry[] {
+  due(isStored: boolean, plan?: Plan): Entry[] {
     const { ledger, tabs, isStopped } = this.#engine
     if (isStopped || !this.#awake.size) return []
     const isLeaving = (entry: Entry): boolean =>
@@ -68,7 +68,7 @@ export class Schedule {
         }
         if (!nextRequest(entry) || (reservedBy !== tabs.id && tabs.isActive(reservedBy))) continue
         // Its tab may have joined more to it, which the server would then take for a repeat.
-        if (plan?.isStored === false && debounced && state === 'pending' && tabs.isOthers(id)) continue
+        if (!isStored && debounced && state === 'pending' && tabs.isOthers(id)) continue
         if (!needs.length && !entry.cancelWait && (isFirstInLine || order === 'row')) ready.push(entry)
       }
       isFirstInLine = false

@@ -12,8 +12,8 @@ import type { Op } from './record.js'
 export class Scope {
   /** The collections written to, in that order. */
   readonly owners: Registration[] = []
-  /** Each layer with its place in the order. */
-  #places = new Map<Layer, number>()
+  /** A layer that has moved on stands in it twice, and counts at its `place`. */
+  #line: Layer[] = []
   #placeOfInsert: Map<unknown, number> | undefined
   #undo: [Table, Layer, Op | undefined][] = []
 
@@ -24,7 +24,7 @@ export class Scope {
 
   /** One for each row that has changed, in the order first written. */
   get layers(): Layer[] {
-    return [...this.#places.keys()].filter(({ phase }) => phase !== 'gone')
+    return this.#line.filter(({ place, phase }, at) => place === at && phase !== 'gone')
   }
 
   /** If the work throws, takes back all that it wrote (rule V7). */
@@ -72,12 +72,10 @@ export class Scope {
     const notes = earlier?.metadata ? { ...earlier.metadata, ...metadata } : metadata && { ...metadata }
     const op = folded && this.#op(owner, key, folded, original, notes)
     const layer: Layer = earlier ? newest! : newLayer(key, edit, this.entry)
-    const place = this.#places.get(layer)
     // A reference must not be sent ahead of the insert that it names.
-    if (place === undefined || contains(edit, (value) => (this.#placeOfInsert?.get(value) ?? 0) > place)) {
-      this.#places.delete(layer)
-      this.#places.set(layer, this.#undo.length)
-      if (op?.type === 'insert') (this.#placeOfInsert ??= new Map()).set(key, this.#undo.length)
+    if (!earlier || contains(edit, (value) => (this.#placeOfInsert?.get(value) ?? 0) > layer.place)) {
+      layer.place = this.#line.push(layer) - 1
+      if (op?.type === 'insert') (this.#placeOfInsert ??= new Map()).set(key, layer.place)
     }
     put(table, layer, op)
     this.#undo.push([table, layer, earlier])

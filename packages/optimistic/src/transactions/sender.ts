@@ -4,8 +4,9 @@ import { RetriableError } from '../errors.js'
 import type { Cancel } from '../platform.js'
 import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
+import { Flight } from './flight.js'
 import type { Plan } from './plan.js'
-import { isUnaccepted, rowToSend, type Op, type TransactionRecord } from './record.js'
+import { isUnaccepted, rowToSend, type Op } from './record.js'
 import { confirmationsOf, nextRequest, subjectOf } from './request.js'
 import {
   backoffMs,
@@ -19,16 +20,9 @@ import {
 import type { WaitingFor } from './transaction.js'
 import { accept, backOff, claim, fail, unclaim } from './transitions.js'
 
-/** A request, with the record that it was made from. It has no controller once it is answered. */
-interface Flight {
-  record: TransactionRecord
-  controller?: AbortController
-}
-
 /** Makes the requests for the transactions that this tab has claimed, and turns their answers into commands. */
 export class Sender {
   isPaused = false
-  #flights = new Map<Entry, Flight>()
   /** Being offline is only a hint. True once it is time to try anyway, and for as long as that works. */
   #triesOffline = false
   #cancelProbe: Cancel | undefined
@@ -39,8 +33,8 @@ export class Sender {
   }
 
   /** The transactions that this tab would send now. */
-  ready(plan: Plan): Entry[] {
-    const ready = this.isPaused ? [] : this.#engine.schedule.due(plan)
+  ready(isStored: boolean, plan?: Plan): Entry[] {
+    const ready = this.isPaused ? [] : this.#engine.schedule.due(isStored, plan)
     if (!this.#engine.ledger.open.size) this.#stopProbe()
     if (!ready.length || !this.#isOffline) return ready
     this.#startProbe()
@@ -49,8 +43,8 @@ export class Sender {
 
   claim(plan: Plan): void {
     // A failure may free earlier ones that had stepped aside. The next step will tell.
-    if ([...plan.records.values()].some(({ state }) => state === 'failed')) return
-    for (const entry of this.ready(plan)) {
+    for (const { state } of plan.records.values()) if (state === 'failed') return
+    for (const entry of this.ready(plan.isStored, plan)) {
       // One that the plan has changed may no longer be due. The next step will tell.
       if (plan.records.has(entry)) continue
       claim(plan, entry, this.#engine.tabs.id, (op, index) => this.#rowOf(entry, op, index))
@@ -59,11 +53,10 @@ export class Sender {
 
   /** Starts or aborts the entry's request, as its record says. */
   follow(entry: Entry): void {
-    const { record } = entry
-    const flight = this.#flights.get(entry)
-    if (flight && isSameRequest(flight.record, record)) return
-    this.#flights.delete(entry)
-    flight?.controller?.abort()
+    const { record, flight } = entry
+    if (flight?.isFor(record)) return
+    entry.flight = undefined
+    flight?.abort()
     if (record.claim && record.claim === this.#engine.tabs.id) this.#send(entry)
   }
 
@@ -76,7 +69,7 @@ export class Sender {
     if (!entry.keys) return 'turn'
     if (!nextRequest(entry)) return 'handler'
     if (entry.cancelWait) return this.#isOffline ? 'network' : 'retry'
-    return this.#isOffline && this.#engine.schedule.due().includes(entry) ? 'network' : 'turn'
+    return this.#isOffline && this.#engine.schedule.due(true).includes(entry) ? 'network' : 'turn'
   }
 
   /** Ends every backoff. */
@@ -104,7 +97,7 @@ export class Sender {
 
   stop(): void {
     this.#stopProbe()
-    for (const { controller } of this.#flights.values()) controller?.abort()
+    for (const { flight } of this.#engine.ledger.claimed) flight?.abort()
   }
 
   get #isOffline(): boolean {
@@ -127,51 +120,38 @@ export class Sender {
   #send(entry: Entry): void {
     const { context, outbox, ledger } = this.#engine
     const { record } = entry
-    const controller = new AbortController()
-    const { signal } = controller
-    const flight: Flight = { record, controller }
-    this.#flights.set(entry, flight)
+    const flight = (entry.flight = new Flight(record))
 
     context.notifier.afterwards(() => {
-      if (signal.aborted) return
+      if (flight.isOver) return
       const request = nextRequest(entry)
       if (this.isPaused || !request) {
-        return void outbox.run(
-          entry,
-          (plan) => isSameRequest(record, plan.get(entry)) && unclaim(plan, entry),
-        )
+        return void outbox.run(entry, (plan) => flight.isFor(plan.get(entry)) && unclaim(plan, entry))
       }
       const { timeoutMs } = this.#options
-      const cancelTimeout = context.platform.after(timeoutMs, () => {
+      flight.cancelTimeout = context.platform.after(timeoutMs, () => {
         const error = new RetriableError(`${subjectOf(record)}: no answer within ${timeoutMs} ms.`)
-        controller.abort(error)
-        this.#refused(entry, record, error)
+        flight.abort(error)
+        this.#refused(entry, flight, error)
       })
-      signal.addEventListener('abort', cancelTimeout)
-
-      const answered = (handle: (answer: unknown) => void) => (answer: unknown) => {
-        if (signal.aborted) return
-        cancelTimeout()
-        // The handler may still be reading a response, so its signal must not abort now.
-        flight.controller = undefined
-        handle(answer)
-      }
-      new Promise((resolve) => resolve(request.call(signal))).then(
-        answered((result) => {
+      new Promise((resolve) => resolve(request.call(flight.controller.signal))).then(
+        (result) => {
+          if (!flight.end()) return
           const rows = confirmationsOf(this.#engine, entry, request.ops, result)
           void outbox.run(entry, (plan) => {
             // The server has it, whichever tab holds the claim by now.
             const { state, done } = plan.get(entry)
             if (state === 'persisting' && done === record.done) accept(plan, ledger, entry, rows, result)
           })
-        }),
-        answered((error) => this.#refused(entry, record, error)),
+        },
+        (error) => flight.end() && this.#refused(entry, flight, error),
       )
     })
   }
 
-  #refused(entry: Entry, sent: TransactionRecord, error: unknown): void {
+  #refused(entry: Entry, flight: Flight, error: unknown): void {
     const { context, outbox, ledger } = this.#engine
+    const sent = flight.record
     const { platform } = context
     entry.lastError = error
     const serverErrors = (sent.serverErrors ?? 0) + +isServerError(error)
@@ -186,7 +166,7 @@ export class Sender {
     }
     void outbox.run(entry, (plan) => {
       // Once the claim has passed on, the other tab's attempt decides.
-      if (!isSameRequest(sent, plan.get(entry))) return
+      if (!flight.isFor(plan.get(entry))) return
       if (retries) backOff(plan, entry, wait, notes)
       else fail(plan, ledger, entry, { ...notes, error })
     })
@@ -213,8 +193,4 @@ export class Sender {
     this.#cancelProbe?.()
     this.#cancelProbe = undefined
   }
-}
-
-function isSameRequest(a: TransactionRecord, b: TransactionRecord): boolean {
-  return a.claim === b.claim && a.attempts === b.attempts && a.done === b.done
 }

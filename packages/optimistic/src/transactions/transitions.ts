@@ -66,10 +66,11 @@ export function accept(
   const before = plan.get(entry)
   const done = before.done + rows.length
   const ops = before.ops.map((op, index) => ({ ...op, ...rows[index - before.done] }))
-  plan.set(entry, { ops, done, claim: undefined, wait: undefined })
-  if (done < ops.length)
-    plan.set(entry, { earlierRuns: [...(before.earlierRuns ?? []), { end: done, result }] })
-  else plan.set(entry, { state: 'accepted', result, ended: !outlastsAcceptance(entry, plan.get(entry)) })
+  const outcome: Partial<TransactionRecord> =
+    done < ops.length
+      ? { earlierRuns: [...(before.earlierRuns ?? []), { end: done, result }] }
+      : { state: 'accepted', result, ended: !outlastsAcceptance(entry, ops) }
+  plan.set(entry, { ops, done, claim: undefined, wait: undefined, ...outcome })
   afterAcceptance(plan, ledger, entry, before.done)
 }
 

@@ -6,7 +6,7 @@ import { join } from './debounce.js'
 import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
 import { Handle } from './handle.js'
-import type { ActionConfig } from './handlers.js'
+import type { ActionConfig, Order } from './handlers.js'
 import { newRecord, type Op, type TransactionRecord } from './record.js'
 import { Scope } from './scope.js'
 import type { Transaction, WriteOptions } from './transaction.js'
@@ -131,7 +131,10 @@ export class Writer {
     }
     const isByRow = !isAction && owners.every(({ config }) => config.order === 'row')
     entry.layers = layers
-    entry.record = { ...entry.record, ops, order: isByRow ? 'row' : entry.record.order }
+    // Nobody else has the record yet.
+    const record: { ops: readonly Op[]; order: Order } = entry.record
+    record.ops = ops
+    if (isByRow) record.order = 'row'
   }
 }
 
