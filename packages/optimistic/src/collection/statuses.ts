@@ -50,8 +50,7 @@ export class Statuses {
   /** The keys whose status has changed. */
   drain(): Key[] {
     const keys: Key[] = []
-    if (!this.#before) return keys
-    for (const [key, cause] of this.#before) if (cause !== this.#cause(key)) keys.push(key)
+    this.#before?.forEach((cause, key) => cause === this.#cause(key) || keys.push(key))
     this.#before = undefined
     return keys
   }

@@ -137,8 +137,8 @@ export class Table implements Publisher {
     this.view.reorder(rows.keys())
   }
 
-  /** Takes its place among the row's layers, by its owner's order. */
-  add(layer: Layer): void {
+  /** Takes its place among the row's layers, by its owner's order. `shown` is what it makes of the visible row. */
+  add(layer: Layer, shown?: Row): void {
     const overlay = this.#overlay(layer.key)
     const { layers } = overlay
     this.#touch(layer.key)
@@ -149,7 +149,7 @@ export class Table implements Publisher {
     if (layer.edit.type === 'insert') this.#view.rows.place(layer.key, layer.edit.position)
     if (at < layers.length - 1 || this.#stale.has(overlay) || layer.phase !== 'unsent')
       this.#invalidate(overlay)
-    else this.#show(layer.key, applyEdit(this.#view.get(layer.key), layer.edit))
+    else this.#show(layer.key, shown ?? applyEdit(this.#view.get(layer.key), layer.edit))
   }
 
   /** Changes the edit or the phase of a layer that is on the table. */

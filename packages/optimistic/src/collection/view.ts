@@ -107,14 +107,14 @@ export class View {
       before.delete(previousKey)
       before.delete(key)
     }
-    for (const [key, previous] of before) {
+    before.forEach((previous, key) => {
       const value = this.get(key)
-      if (value === previous) continue
+      if (value === previous) return
       if (!previous) changes.push({ type: 'insert', key, value })
       else if (!value) changes.push({ type: 'delete', key, previous })
       else if (equal(previous, value)) this.#rows.set(key, previous)
       else changes.push({ type: 'update', key, value, previous })
-    }
+    })
     return changes
   }
 

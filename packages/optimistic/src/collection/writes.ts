@@ -13,8 +13,8 @@ import type { Position } from './rows.js'
 import { checkUpdate, parse } from './schema.js'
 import type { Table } from './table.js'
 
-/** Adds an edit to the open transaction, which takes the object over. */
-type Stage = (key: Key, edit: Edit) => void
+/** Adds an edit to the open transaction, which takes the object over. `row` is what it makes of the visible row. */
+type Stage = (key: Key, edit: Edit, row?: Row) => void
 
 /** Runs the work in the open transaction, or else in a new one. If it throws, nothing of it stays. */
 export type Transact = (
@@ -66,7 +66,7 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
     if (table.view.get(key)) {
       throw new DuplicateKeyError(`${where(table.id, key)} exists already. Update it, or use another key.`)
     }
-    stage(key, { type: 'insert', row, position })
+    stage(key, { type: 'insert', row, position }, row)
     // With no key in its fields, the caller's object is all that they have to name the row by.
     if (!isPlain(input) || identity.derive(row) === key) return
     const named = identity.keyOf(input)
@@ -97,7 +97,7 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
     }
     if (updateSchema) parse(updateSchema, after, where(table.id, key))
     else if (schema) checkUpdate(schema, before, after, where(table.id, key))
-    stage(key, { type: 'update', patches })
+    stage(key, { type: 'update', patches }, after)
   }
 
   function updateOne(stage: Stage, key: Key, recipe: Recipe): void {

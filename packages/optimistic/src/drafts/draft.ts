@@ -44,7 +44,7 @@ export function edit(
   rows: Row[],
   recipe: (drafts: Row[]) => unknown,
   subject: Subject,
-  swap: Swap,
+  swap: Swap | undefined,
 ): Patch[][] {
   let originals: Map<unknown, unknown> | undefined
   const bases = rows.map((row) => {
@@ -70,10 +70,11 @@ export function edit(
 
   const restore: Swap = (value, path) => {
     const original = originals?.get(value)
-    return original && equal(original, value) ? [original] : swap(value, path)
+    return original && equal(original, value) ? [original] : swap?.(value, path)
   }
   const patches = rows.map((row, index) =>
     diff(row, results[index]!).map((patch): Patch => {
+      if (!swap && typeof patch[1] !== 'object') return patch
       const path = patch[0].map((field) => swapField(field, swap))
       return patch.length > 1
         ? [path, copy(patch[1], { subject, swap: restore, wrappers: -path.length })]

@@ -11,17 +11,24 @@ export function diff(before: Row, after: Row): Patch[] {
   let entered: Set<Row> | undefined
 
   function compare(from: Row, to: Row, path: Path): void {
-    for (const field of Object.keys(to)) {
-      const old = getField(from, field)
+    const had = Object.keys(from)
+    const has = Object.keys(to)
+    // An edited copy lists its fields in the same order, which spares the search for each.
+    for (let at = 0; at < has.length; at++) {
+      const field = has[at]!
       const value = to[field]
+      if (field === had[at] && value === from[field]) continue
+      const old = getField(from, field)
       if (equal(old, value) && (value !== undefined || Object.hasOwn(from, field))) continue
       // An object that is met twice is set whole, which ends cycles.
       if (isPlain(old) && isPlain(value) && !(entered ??= new Set([after])).has(value)) {
         entered.add(value)
         compare(old, value, [...path, field])
-      } else patches.push([[...path, field], value])
+      } else patches.push([path.length ? [...path, field] : [field], value])
     }
-    for (const field of Object.keys(from)) if (!Object.hasOwn(to, field)) patches.push([[...path, field]])
+    had.forEach(
+      (field, at) => field === has[at] || Object.hasOwn(to, field) || patches.push([[...path, field]]),
+    )
   }
 
   compare(before, after, [])

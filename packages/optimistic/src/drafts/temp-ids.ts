@@ -9,10 +9,9 @@ const REMEMBERED = 100_000
 export class TempIds {
   #fates = new Map<unknown, Key | undefined>()
 
-  /** For `copy`: puts real keys in place of temp ids. */
-  readonly swap: Swap = (value) => {
-    const real = this.realKey(value)
-    return real === undefined ? undefined : [real]
+  /** For `copy`: puts real keys in place of temp ids. There is none until an id has a fate. */
+  get swap(): Swap | undefined {
+    return this.#fates.size ? swapOf((value) => this.realKey(value)) : undefined
   }
 
   realKey(value: unknown): Key | undefined {
@@ -39,6 +38,12 @@ export class TempIds {
 /** The value with real keys in place of temp ids. The same value, if it holds none of them. */
 export function replaceIds<T>(value: T, realKey: (value: unknown) => Key | undefined): T {
   if (!contains(value, (item) => realKey(item) !== undefined)) return value
-  const swap: Swap = (item) => (realKey(item) === undefined ? undefined : [realKey(item)])
-  return copy(value, { swap, wrappers: Infinity })
+  return copy(value, { swap: swapOf(realKey), wrappers: Infinity })
+}
+
+function swapOf(realKey: (value: unknown) => Key | undefined): Swap {
+  return (value) => {
+    const real = realKey(value)
+    return real === undefined ? undefined : [real]
+  }
 }

@@ -96,6 +96,7 @@ export class Engine implements Host {
   /** Takes in a transaction that the app has written. Call it inside a batch. */
   submit(entry: Entry): void {
     const { ledger, outbox, context } = this
+    for (const { type, key } of entry.record.ops) if (type === 'insert') context.tempIds.reopen(key)
     ledger.adopt(entry, entry.record)
     if (entry.isLocal && !entry.cancelWait) return this.proceed(entry)
     outbox.add(entry)

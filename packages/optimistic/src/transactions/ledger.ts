@@ -116,7 +116,8 @@ export class Ledger implements Publisher {
     // The tables may already serve another name.
     if (isStopped) return
 
-    project(entry, previous)
+    // A write has put its own layers on the tables.
+    if (previous || !entry.layers.length) project(entry, previous)
     if (record.wait?.until !== previous?.wait?.until) this.#startWait(entry)
     sender.follow(entry)
     Aftermath.follow(entry)

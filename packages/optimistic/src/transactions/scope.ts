@@ -1,4 +1,4 @@
-import { applyEdit, newLayer, type Edit, type Layer } from '../collection/layer.js'
+import { newLayer, type Edit, type Layer } from '../collection/layer.js'
 import type { Registration } from '../collection/registration.js'
 import type { Table } from '../collection/table.js'
 import { diff } from '../drafts/patches.js'
@@ -62,22 +62,21 @@ export class Scope {
   }
 
   /** Rule V8: the row's one op always leads from the row before the transaction to the row now. */
-  stage(owner: Registration, key: Key, edit: Edit, metadata?: Row): void {
+  stage(owner: Registration, key: Key, edit: Edit, row: Row | undefined, metadata?: Row): void {
     const { table } = owner
     const newest = table.layersOn(key).at(-1)
     const earlier = newest?.owner === this.entry ? (newest.edit as Op) : undefined
-    const current = table.view.get(key)
-    const original = earlier ? earlier.original : current
-    const folded = earlier ? fold(earlier, applyEdit(current, edit)) : edit
+    const original = earlier ? earlier.original : table.view.get(key)
+    const folded = earlier ? fold(earlier, row) : edit
     const notes = earlier?.metadata ? { ...earlier.metadata, ...metadata } : metadata && { ...metadata }
     const op = folded && this.#op(owner, key, folded, original, notes)
-    const layer: Layer = earlier ? newest! : newLayer(key, edit, this.entry)
+    const layer: Layer = earlier ? newest! : newLayer(key, op!, this.entry)
     // A reference must not be sent ahead of the insert that it names.
     if (!earlier || contains(edit, (value) => (this.#placeOfInsert?.get(value) ?? 0) > layer.place)) {
       layer.place = this.#line.push(layer) - 1
       if (op?.type === 'insert') (this.#placeOfInsert ??= new Map()).set(key, layer.place)
     }
-    put(table, layer, op)
+    put(table, layer, op, row)
     this.#undo.push([table, layer, earlier])
   }
 
@@ -118,12 +117,12 @@ function fold(earlier: Op, row: Row | undefined): Edit | undefined {
   return patches.length ? { type: 'update', patches } : undefined
 }
 
-function put(table: Table, layer: Layer, edit: Op | undefined): void {
+function put(table: Table, layer: Layer, edit: Op | undefined, shown?: Row): void {
   if (!edit) table.remove(layer)
   else if (layer.phase !== 'gone') table.amend(layer, { edit })
   else {
     layer.edit = edit
     layer.phase = 'unsent'
-    table.add(layer)
+    table.add(layer, shown)
   }
 }

@@ -29,7 +29,7 @@ export class Writer {
       // Even a write that comes to nothing must let the collection fall idle again.
       owner.context.notifier.changed(owner.table)
       scope.admit(owner)
-      work((key, edit) => scope.stage(owner, key, edit, metadata))
+      work((key, edit, row) => scope.stage(owner, key, edit, row, metadata))
     })
   }
 
