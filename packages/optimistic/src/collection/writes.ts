@@ -5,6 +5,7 @@ import { applyPatches, type Patch } from '../drafts/patches.js'
 import { equal, isPlain, listOf, type Row } from '../drafts/values.js'
 import { DuplicateKeyError, RowNotFoundError, SanguineError, where } from '../errors.js'
 import { isKey, type Key } from '../keys.js'
+import { mapped } from '../mapped.js'
 import type { Transaction, WriteOptions } from '../transactions/transaction.js'
 import type { Collection, InsertOptions } from './collection.js'
 import type { Edit } from './layer.js'
@@ -75,22 +76,22 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
 
   /** Stages what the recipe changes in each of the rows, which must exist and differ. */
   function update(stage: Stage, keys: Key[], recipe: (drafts: Row[]) => unknown): void {
-    const rows = keys.map((key) => table.view.get(key)!)
+    const rows = mapped(keys, (key) => table.view.get(key)!)
     const subject = { toString: () => where(table.id, keys.length === 1 ? keys[0] : undefined) }
     edit(rows, recipe, subject, context.tempIds.swap).forEach((patches, at) =>
-      patch(stage, keys[at]!, patches),
+      patch(stage, keys[at]!, rows[at]!, patches),
     )
   }
 
-  function patch(stage: Stage, key: Key, patches: Patch[]): void {
+  function patch(stage: Stage, key: Key, drafted: Row, patches: Patch[]): void {
     const { schema, updateSchema } = owner.config
     // Read again, as the recipe may itself have written to the collection.
     const before = table.view.get(key)
     if (!before || !patches.length) return
     const after = applyPatches(before, patches)
-    // A temp id may have stood for the value that is there.
-    if (equal(before, after)) return
-    if (identity.derive(before) === key && identity.derive(after) !== key) {
+    // That write, or the real key in place of a temp id, may have left nothing to change.
+    if ((before !== drafted || context.tempIds.hasFates) && equal(before, after)) return
+    if (identity.derive(after) !== key && identity.derive(before) === key) {
       throw new SanguineError(
         `${where(table.id, key)}: an update cannot change the key. Delete, then insert.`,
       )

@@ -1,5 +1,6 @@
 import { enableMapSet, Immer, immerable, isDraft } from 'immer'
 import { assertSync, SanguineError, type Subject } from '../errors.js'
+import { mapped } from '../mapped.js'
 import { copy, swapField, type Swap } from './copy.js'
 import { diff, type Patch } from './patches.js'
 import { contains, equal, isPlain, kindOf, type Row } from './values.js'
@@ -47,7 +48,7 @@ export function edit(
   swap: Swap | undefined,
 ): Patch[][] {
   let originals: Map<unknown, unknown> | undefined
-  const bases = rows.map((row) => {
+  const bases = mapped(rows, (row) => {
     if (!isPlain(row)) throw new SanguineError(`${subject}: only rows that are plain objects can be edited.`)
     if (isFlat(row)) return Object.assign(Object.create(prototype) as Row, row)
     const copies = new Map<unknown, unknown>()
@@ -72,8 +73,8 @@ export function edit(
     const original = originals?.get(value)
     return original && equal(original, value) ? [original] : swap?.(value, path)
   }
-  const patches = rows.map((row, index) =>
-    diff(row, results[index]!).map((patch): Patch => {
+  const patches = mapped(rows, (row, index) =>
+    mapped(diff(row, results[index]!), (patch): Patch => {
       if (!swap && typeof patch[1] !== 'object') return patch
       const path = patch[0].map((field) => swapField(field, swap))
       return patch.length > 1

@@ -9,13 +9,17 @@ const REMEMBERED = 100_000
 export class TempIds {
   #fates = new Map<unknown, Key | undefined>()
 
+  get hasFates(): boolean {
+    return this.#fates.size > 0
+  }
+
   /** For `copy`: puts real keys in place of temp ids. There is none until an id has a fate. */
   get swap(): Swap | undefined {
-    return this.#fates.size ? swapOf((value) => this.realKey(value)) : undefined
+    return this.hasFates ? swapOf((value) => this.realKey(value)) : undefined
   }
 
   realKey(value: unknown): Key | undefined {
-    return this.#fates.size && isTempId(value) ? this.#fates.get(value) : undefined
+    return this.hasFates && isTempId(value) ? this.#fates.get(value) : undefined
   }
 
   isLost(id: Key): boolean {

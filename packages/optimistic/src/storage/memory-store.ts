@@ -1,3 +1,4 @@
+import { mapped } from '../mapped.js'
 import { OUTBOX_SHELF, type OutboxStore, type StoredEntry, type StoreWrites } from './store.js'
 
 /** Entries by key and by revision, so that a read costs what it returns. */
@@ -16,7 +17,7 @@ class Shelf {
 
   write(writes: StoreWrites): void {
     // Copies, as identity tells which are current.
-    const puts = writes.put.map(({ key, revision, value }) => ({ key, revision, value }))
+    const puts = mapped(writes.put, ({ key, revision, value }) => ({ key, revision, value }))
     for (const key of writes.delete) this.#byKey.delete(key)
     for (const entry of puts) this.#byKey.set(entry.key, entry)
     // The head is last and is always replaced, so its old versions would pile up there.

@@ -4,6 +4,7 @@ import { rekey } from './consequences.js'
 import type { Engine } from './engine.js'
 import { byOrder, type Entry } from './entry.js'
 import type { Command } from './plan.js'
+import { project } from './projection.js'
 import { isUnaccepted, mentionsOf, newRecord, type TransactionRecord } from './record.js'
 import { fail } from './transitions.js'
 
@@ -76,6 +77,7 @@ export function retry(entry: Entry): Entry {
       dismiss(failed)
       failed.successor = engine.create(again(engine, failed.record))
       if (failed.record.cause) markStrays(engine, failed.successor.record)
+      project(failed.successor)
       engine.submit(failed.successor)
     }
   })

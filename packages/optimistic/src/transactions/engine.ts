@@ -1,7 +1,6 @@
 import type { Registry } from '../collection/registry.js'
 import type { Context } from '../context.js'
 import { CancelledError, stoppedError } from '../errors.js'
-import { isTempId } from '../keys.js'
 import type { Cancel, Platform } from '../platform.js'
 import type { Codec } from '../storage/codec.js'
 import type { OutboxStore } from '../storage/store.js'
@@ -93,19 +92,21 @@ export class Engine implements Host {
     return entry
   }
 
-  /** Takes in a transaction that the app has written. Call it inside a batch. */
+  /** Takes in a transaction whose layers are on the tables. Call it inside a batch. */
   submit(entry: Entry): void {
     const { ledger, outbox, context } = this
-    for (const { type, key } of entry.record.ops) if (type === 'insert') context.tempIds.reopen(key)
-    ledger.adopt(entry, entry.record)
+    const { tempIds } = context
+    const { record } = entry
+    for (const { type, key } of record.ops) if (type === 'insert') tempIds.reopen(key)
+    ledger.add(entry)
     if (entry.isLocal && !entry.cancelWait) return this.proceed(entry)
     outbox.add(entry)
-    if (entry.isLocal) return
+    if (entry.isLocal || !tempIds.hasFates) return
 
-    const tempId = entry.keys!.find((key) => context.tempIds.isLost(key) && mentionsOf(entry.record).has(key))
-    if (!isTempId(tempId)) return
+    const tempId = [...mentionsOf(record)].find((key) => tempIds.isLost(key))
+    if (tempId === undefined) return
     const why = `it names the temp id ${tempId}, which got no real key`
-    const failure = dependencyFailure(subjectOf(entry.record), why, { tempId })
+    const failure = dependencyFailure(subjectOf(record), why, { tempId })
     outbox.runInMemory((plan) => fail(plan, ledger, entry, failure))
   }
 
@@ -115,7 +116,7 @@ export class Engine implements Host {
       const rows = entry.record.ops.map(() => ({}))
       this.outbox.runInMemory((plan) => accept(plan, this.ledger, entry, rows, undefined))
     }
-    if (this.ledger.open.size) void this.outbox.wake()
+    if (this.ledger.open) void this.outbox.wake()
   }
 
   /** A collection or an action has been registered, which stored transactions may be waiting for. */

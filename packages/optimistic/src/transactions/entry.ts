@@ -18,7 +18,7 @@ export class Entry implements LayerOwner {
   layers: Layer[] = []
   /** Its place among the transactions of all tabs, once storage has given it one. */
   sequence: number | undefined
-  /** The keys under which the ledger has indexed it, from its first adoption. */
+  /** The keys under which the ledger has indexed it, from when it came in. */
   keys: readonly Key[] | undefined
 
   /** The server has it and, in this tab, so has the source. */
@@ -27,6 +27,7 @@ export class Entry implements LayerOwner {
   isDismissed = false
   /** As the ledger last counted it. */
   wasListed = false
+  wasOpen = false
   /** Local state only: never stored and never sent. */
   isLocal = false
   /** It has been on disk. */

@@ -1,3 +1,4 @@
+import { mapped } from '../mapped.js'
 import { Listeners } from '../notifier.js'
 import { Outcome } from '../outcome.js'
 import { cancel, commit, dismiss, retry } from './controls.js'
@@ -67,7 +68,7 @@ export class Handle implements Transaction {
   get mutations(): readonly Mutation[] {
     const { record, joiners = [] } = this.#entry
     const ops = joiners.reduce((folded, joiner) => foldOps(folded, joiner.record.ops), record.ops)
-    if (this.#mutations?.ops !== ops) this.#mutations = { ops, list: ops.map(toMutation) }
+    if (this.#mutations?.ops !== ops) this.#mutations = { ops, list: mapped(ops, toMutation) }
     return this.#mutations.list
   }
 

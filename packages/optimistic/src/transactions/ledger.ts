@@ -1,6 +1,7 @@
 import { BatchList } from '../batch-list.js'
 import type { Row } from '../drafts/values.js'
 import { isTempId, type Key } from '../keys.js'
+import { mapped } from '../mapped.js'
 import { MultiMap } from '../multi-map.js'
 import type { Publisher } from '../notifier.js'
 import { Aftermath } from './aftermath.js'
@@ -20,16 +21,20 @@ import {
   type TransactionRecord,
 } from './record.js'
 
-/** This tab's copy of the outbox. Every record, from here or from another tab, comes in through `adopt`. */
+const NO_KEYS: readonly Key[] = []
+
+/** This tab's copy of the outbox. A write comes in through `add`, and every other record through `adopt`. */
 export class Ledger implements Publisher {
   /** The length of `list()`. */
   listed = 0
-  /** Those that a later write may have to wait for. */
-  readonly open = new Set<Entry>()
+  /** The number of those that a later write may have to wait for. */
+  open = 0
   readonly failed = new Set<Entry>()
   readonly claimed = new Set<Entry>()
   readonly reserved = new Set<Entry>()
 
+  /** Writes that the indexes below lack. The next step files them, unless something asks sooner. */
+  #unfiled: Entry[] | undefined
   #entries = new Map<string, Entry>()
   #about = new MultiMap<Key, Entry>()
   #inserting = new MultiMap<Key, Entry>()
@@ -42,10 +47,12 @@ export class Ledger implements Publisher {
   }
 
   get(id: string): Entry | undefined {
+    this.catchUp()
     return this.#entries.get(id)
   }
 
   all(): Entry[] {
+    this.catchUp()
     return [...this.#entries.values()]
   }
 
@@ -58,11 +65,13 @@ export class Ledger implements Publisher {
 
   /** The open and failed transactions that are on a row with this key, in any collection, or mention it as a temp id. */
   about(key: Key): ReadonlySet<Entry> {
+    this.catchUp()
     return this.#about.get(key)
   }
 
   /** The transactions with an open insert of this key, in any collection. */
   inserting(key: Key): ReadonlySet<Entry> {
+    this.catchUp()
     return this.#inserting.get(key)
   }
 
@@ -82,15 +91,15 @@ export class Ledger implements Publisher {
   }
 
   /** Adopts the records, and passes their outcomes on to the writes that storage lacks. Call it inside a batch. */
-  adoptAll(records: ReadonlyMap<Entry, TransactionRecord>, dirty?: ReadonlyMap<string, Entry>): void {
+  adoptAll(records: ReadonlyMap<Entry, TransactionRecord>, dirty?: ReadonlySet<Entry>): void {
     const known = [...records.keys()].filter(({ keys, joins }) => keys && !joins)
-    const before = known.map(({ record }) => record)
+    const before = mapped(known, ({ record }) => record)
     records.forEach((record, entry) => this.adopt(entry, record))
 
-    const isDirty = (entry: Entry): boolean => !entry.isStored || !!dirty?.has(entry.record.id)
+    const isDirty = (entry: Entry): boolean => !entry.isStored || !!dirty?.has(entry)
     this.#passOn(known, before, (entry) => isDirty(entry) && !records.has(entry))
     // Nor did the other tabs know what this one has settled in memory.
-    if (dirty) this.#passOn([...dirty.values()], [], (entry) => records.has(entry))
+    if (dirty) this.#passOn([...dirty], [], (entry) => records.has(entry))
   }
 
   /** Lets what has become of the sources since `before`, or else since they were written, reach other entries. */
@@ -106,18 +115,37 @@ export class Ledger implements Publisher {
     if (plan.records.size) this.#engine.outbox.applyInMemory(plan)
   }
 
+  /** Takes in a new transaction of this tab. Call it inside a batch. */
+  add(entry: Entry): void {
+    entry.keys = NO_KEYS
+    if (this.#unfiled) this.#unfiled.push(entry)
+    else this.#unfiled = [entry]
+    this.#count(entry)
+    if (entry.record.wait) this.#startWait(entry)
+  }
+
+  catchUp(): void {
+    const entries = this.#unfiled
+    if (!entries) return
+    this.#unfiled = undefined
+    for (const entry of entries) {
+      this.#index(entry)
+      this.#file(entry)
+    }
+  }
+
   /** Call it inside a batch. */
   adopt(entry: Entry, record: TransactionRecord): void {
     const { sender, isStopped } = this.#engine
     const previous = entry.keys && entry.record
+    this.catchUp()
     entry.record = record
-    if (!previous || record !== previous) this.#index(entry)
+    if (record !== previous) this.#index(entry)
     this.touch(entry)
     // The tables may already serve another name.
     if (isStopped) return
 
-    // A write has put its own layers on the tables.
-    if (previous || !entry.layers.length) project(entry, previous)
+    project(entry, previous)
     if (record.wait?.until !== previous?.wait?.until) this.#startWait(entry)
     sender.follow(entry)
     Aftermath.follow(entry)
@@ -125,19 +153,9 @@ export class Ledger implements Publisher {
 
   /** Something about the entry has changed. */
   touch(entry: Entry): void {
-    const { record, isListed } = entry
-    const isLive = isUnaccepted(record)
-    const isOver = isSpent(record) && (entry.isCompleted || record.state === 'failed')
-    this.listed += +isListed - +entry.wasListed
-    entry.wasListed = isListed
-    toggle(this.open, entry, isOpen(record))
-    toggle(this.failed, entry, isListed && entry.state === 'failed')
-    toggle(this.claimed, entry, !!record.claim)
-    toggle(this.reserved, entry, isLive && !!record.reservedBy)
-    if (isOver) this.#entries.delete(record.id)
-    else this.#entries.set(record.id, entry)
-    this.#engine.schedule.notice(entry)
-    this.#engine.onChange()
+    this.catchUp()
+    this.#file(entry)
+    this.#count(entry)
     if (!Handle.hasNews(entry.transaction)) return
     this.#changed.add(entry)
     this.review(entry)
@@ -167,9 +185,29 @@ export class Ledger implements Publisher {
     )
   }
 
+  #count(entry: Entry): void {
+    const { isListed } = entry
+    const isNowOpen = isOpen(entry.record)
+    this.listed += +isListed - +entry.wasListed
+    this.open += +isNowOpen - +entry.wasOpen
+    entry.wasListed = isListed
+    entry.wasOpen = isNowOpen
+    this.#engine.onChange()
+  }
+
+  #file(entry: Entry): void {
+    const { record } = entry
+    toggle(this.failed, entry, entry.isListed && entry.state === 'failed')
+    toggle(this.claimed, entry, !!record.claim)
+    toggle(this.reserved, entry, isUnaccepted(record) && !!record.reservedBy)
+    if (isSpent(record) && (entry.isCompleted || record.state === 'failed')) this.#entries.delete(record.id)
+    else this.#entries.set(record.id, entry)
+    this.#engine.schedule.notice(entry)
+  }
+
   #index(entry: Entry): void {
     const { record } = entry
-    for (const key of entry.keys ?? []) {
+    for (const key of entry.keys ?? NO_KEYS) {
       this.#about.delete(key, entry)
       this.#inserting.delete(key, entry)
     }

@@ -1,3 +1,4 @@
+import { mapped } from '../mapped.js'
 import type { Cancel } from '../platform.js'
 import { storageError } from '../storage/codec.js'
 import { exchangeInTime, StoreTimeout } from '../storage/patience.js'
@@ -66,7 +67,7 @@ export class Outbox {
 
   /** Has the next step store a new transaction. */
   add(entry: Entry): void {
-    this.#replica.dirty.set(entry.record.id, entry)
+    this.#replica.dirty.add(entry)
     void this.wake()
   }
 
@@ -85,9 +86,9 @@ export class Outbox {
 
   applyInMemory(plan: Plan, wake = true): void {
     for (const [entry, record] of plan.records) {
-      if (isSpent(record) && !entry.mayBeStored) this.#replica.dirty.delete(record.id)
+      if (isSpent(record) && !entry.mayBeStored) this.#replica.dirty.delete(entry)
       else if (!entry.isLocal) {
-        this.#replica.dirty.set(record.id, entry)
+        this.#replica.dirty.add(entry)
         if (wake) void this.wake()
       }
     }
@@ -173,7 +174,7 @@ export class Outbox {
     const plan = this.#plan(true, commands)
     const selection = this.#selector.select(plan, replica.dirty, replica.sequence)
     const { seen } = selection
-    const seenRecords = seen.map(({ record }) => record)
+    const seenRecords = mapped(seen, ({ record }) => record)
     const { writes, committed } = replica.write(selection, this.#mustBeat)
     this.#mustBeat = false
     return {
@@ -183,7 +184,7 @@ export class Outbox {
         this.#commands.splice(0, commands.length)
         committed()
         seen.forEach((entry, at) => {
-          if (entry.record === seenRecords[at]) return void replica.dirty.delete(entry.record.id)
+          if (entry.record === seenRecords[at]) return void replica.dirty.delete(entry)
           // A cancel in memory has reached it while the disk was busy, and a failure cannot be taken back.
           if (entry.record.state === 'failed') plan.records.delete(entry)
           this.add(entry)
@@ -197,6 +198,7 @@ export class Outbox {
 
   #plan(isStored: boolean, commands: Command[]): Plan {
     const plan = new Plan(isStored)
+    this.#engine.ledger.catchUp()
     for (const command of commands) command(plan)
     this.#engine.sender.claim(plan)
     return plan

@@ -1,6 +1,7 @@
 import type { Layer } from '../collection/layer.js'
 import type { Registration } from '../collection/registration.js'
 import type { Table } from '../collection/table.js'
+import { mapped } from '../mapped.js'
 import type { Entry } from './entry.js'
 import type { Op } from './record.js'
 
@@ -15,7 +16,7 @@ export interface Part {
 }
 
 export function partsOf({ record, layers, engine: { registry } }: Entry): Part[] {
-  return record.ops.map((op, at) => ({
+  return mapped(record.ops, (op, at) => ({
     at,
     op,
     layer: layers[at]!,

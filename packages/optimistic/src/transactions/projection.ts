@@ -5,7 +5,7 @@ import type { Entry } from './entry.js'
 import { editOf, hasTempKey, type Op, type TransactionRecord } from './record.js'
 
 /** Makes the tables show what the entry's record says, whatever `previous` said. */
-export function project(entry: Entry, previous: TransactionRecord | undefined): void {
+export function project(entry: Entry, previous?: TransactionRecord): void {
   const { record, engine, layers } = entry
   const isFailed = record.state === 'failed'
   const wasFailed = previous?.state === 'failed'

@@ -16,8 +16,8 @@ const PROGRESS = ['pending', 'persisting', 'failed', 'accepted']
 export class Replica {
   /** The revision read so far. 0 reads everything. */
   since = 0
-  /** The entries that storage lacks the newest record of, by id. */
-  readonly dirty = new Map<string, Entry>()
+  /** The entries that storage lacks the newest record of. */
+  readonly dirty = new Set<Entry>()
 
   #stored = new Set<Entry>()
   #endings = new Endings()
@@ -136,7 +136,9 @@ export class Replica {
       .sort((a, b) => a.revision - b.revision)
       .flatMap((entry) => this.#decode(entry) ?? [])
       .sort((a, b) => a.sequence - b.sequence)
-    for (const record of records) this.#merge(record, news)
+    // One that is over in this tab has left the ledger.
+    const dirty = new Map([...this.dirty].map((entry) => [entry.record.id, entry]))
+    for (const record of records) this.#merge(record, dirty.get(record.id), news)
     return records.at(-1)?.sequence ?? 0
   }
 
@@ -145,7 +147,7 @@ export class Replica {
     context.notifier.batch(() => {
       ledger.adoptAll(news, this.dirty)
       // What this tab has written meanwhile comes after them, on screen too.
-      for (const { sequence, record } of this.dirty.values()) {
+      for (const { sequence, record } of this.dirty) {
         if (sequence !== undefined) continue
         for (const op of record.ops) if (op.type === 'insert') registry.table(op.collectionId).requeue(op.key)
       }
@@ -167,22 +169,23 @@ export class Replica {
     }
   }
 
-  #merge({ sequence, endedAt: _, ...record }: StoredRecord, news: Map<Entry, TransactionRecord>): void {
-    const { ledger } = this.#engine
-    const known = this.dirty.get(record.id) ?? ledger.get(record.id)
+  #merge(
+    { sequence, endedAt: _, ...record }: StoredRecord,
+    dirty: Entry | undefined,
+    news: Map<Entry, TransactionRecord>,
+  ): void {
+    const known = dirty ?? this.#engine.ledger.get(record.id)
     const isOver = isSpent(record)
     if (!known && isOver) return
     const entry = known ?? this.#engine.restore(record)
     if (known && known.sequence !== sequence) this.#engine.schedule.unsort()
     entry.sequence = sequence
-    const isDirty = this.dirty.has(record.id)
     this.#setStored(entry, !isOver)
-    if (isDirty && !isOver && isAhead(entry.record, record)) this.dirty.set(record.id, entry)
+    if (dirty && !isOver && isAhead(entry.record, record)) this.dirty.add(entry)
     // This tab has told the app of a SyncError, and waits for no echo any more.
-    else if (isDirty && entry.record.unsynced && isOver) news.set(entry, { ...entry.record, ended: true })
+    else if (dirty?.record.unsynced && isOver) news.set(entry, { ...entry.record, ended: true })
     // A tab without storage counts versions by itself, so they tell only which records a second read repeats.
-    else if (!known || isDirty || this.since || entry.record.version !== record.version)
-      news.set(entry, record)
+    else if (!known || dirty || this.since || entry.record.version !== record.version) news.set(entry, record)
   }
 
   /** After an erasure, this tab stores what it holds again. Otherwise they ended while it was not listening. */
@@ -191,7 +194,7 @@ export class Replica {
       const { record } = entry
       if (ids.has(record.id)) continue
       this.#setStored(entry, false)
-      if (wasErased) this.dirty.set(record.id, entry)
+      if (wasErased) this.dirty.add(entry)
       else {
         const error = new StorageError(
           'Another tab has settled this transaction, and its outcome is no longer known.',
@@ -207,7 +210,7 @@ export class Replica {
   #setStored(entry: Entry, isStored: boolean): void {
     entry.isStored = entry.mayBeStored = isStored
     entry.isSaved = this.#engine.access.store.durable
-    this.dirty.delete(entry.record.id)
+    this.dirty.delete(entry)
     if (isStored) this.#stored.add(entry)
     else this.#stored.delete(entry)
   }

@@ -1,5 +1,6 @@
 import type { Row } from '../drafts/values.js'
 import { SanguineError, where } from '../errors.js'
+import { mapped } from '../mapped.js'
 import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
 import { hasTempKey, rowToSend, type Op, type TransactionRecord } from './record.js'
@@ -74,7 +75,7 @@ export function confirmationsOf(
     )
   }
 
-  return ops.map((op, index) => {
+  return mapped(ops, (op, index) => {
     if (op.type === 'delete') return {}
     const owner = engine.registry.collections.get(op.collectionId)
     const row: unknown = isValid ? given[index] : undefined

@@ -42,6 +42,7 @@ export class Schedule {
   /** With the step's plan, a request that it finds accepted frees the line, so a backlog takes one step a write. */
   due(isStored: boolean, plan?: Plan): Entry[] {
     const { ledger, tabs, isStopped } = this.#engine
+    ledger.catchUp()
     if (isStopped || !this.#awake.size) return []
     const isLeaving = (entry: Entry): boolean =>
       !!plan && !isOpen(plan.get(entry)) && !this.#sleepersOn.get(entry).size

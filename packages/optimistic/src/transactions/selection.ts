@@ -74,12 +74,12 @@ export class Selector {
   }
 
   /** When an unstored entry has changed, all of them become `dirty` and are looked at anew. */
-  select(plan: Plan, dirty: Map<string, Entry>, lastSequence: number): Selection {
+  select(plan: Plan, dirty: Set<Entry>, lastSequence: number): Selection {
     const { tabs, ledger } = this.#engine
     const { entries } = this.#unstored
-    const changed = (): Entry[] => [...new Set([...dirty.values(), ...plan.records.keys()])]
+    const changed = (): Entry[] => [...new Set([...dirty, ...plan.records.keys()])]
     if (this.#isStale || (entries.size && changed().some((entry) => entries.has(entry)))) {
-      for (const entry of entries) dirty.set(entry.record.id, entry)
+      for (const entry of entries) dirty.add(entry)
       this.#unstored = new Unstored()
       this.#isStale = false
     }
@@ -114,7 +114,7 @@ export class Selector {
     for (const entry of unstored.hasOpen ? [] : ledger.reserved) {
       const { reservedBy, ended } = plan.get(entry)
       if (reservedBy !== tabs.id || ended) continue
-      if (!plan.records.has(entry) && !dirty.has(entry.record.id)) seen.push(entry)
+      if (!plan.records.has(entry) && !dirty.has(entry)) seen.push(entry)
       plan.set(entry, { reservedBy: undefined })
       this.#put(selection, entry, plan.get(entry))
     }

@@ -35,7 +35,7 @@ export class Sender {
   /** The transactions that this tab would send now. */
   ready(isStored: boolean, plan?: Plan): Entry[] {
     const ready = this.isPaused ? [] : this.#engine.schedule.due(isStored, plan)
-    if (!this.#engine.ledger.open.size) this.#stopProbe()
+    if (!this.#engine.ledger.open) this.#stopProbe()
     if (!ready.length || !this.#isOffline) return ready
     this.#startProbe()
     return []
@@ -76,7 +76,7 @@ export class Sender {
   #hurry(): void {
     const { ledger, outbox, context } = this.#engine
     context.notifier.batch(() => {
-      for (const entry of ledger.open) if (entry.record.state === 'persisting') ledger.endWait(entry)
+      for (const entry of ledger.all()) if (entry.record.state === 'persisting') ledger.endWait(entry)
     })
     void outbox.wake()
   }
@@ -91,7 +91,7 @@ export class Sender {
   resume(): void {
     this.isPaused = false
     this.#stopProbe()
-    this.#triesOffline = this.#engine.ledger.open.size > 0
+    this.#triesOffline = this.#engine.ledger.open > 0
     this.#hurry()
   }
 

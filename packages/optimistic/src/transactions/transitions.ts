@@ -1,4 +1,5 @@
 import type { Row } from '../drafts/values.js'
+import { mapped } from '../mapped.js'
 import { outlastsAcceptance } from './await-sync.js'
 import { afterAcceptance, afterFailure, afterSearch } from './consequences.js'
 import type { Entry } from './entry.js'
@@ -37,7 +38,7 @@ export function claim(plan: Plan, entry: Entry, tab: string, rowOf: (op: Op, ind
     unannounced: record.unannounced || !plan.isStored,
     ops: record.ops.every((op) => op.sent)
       ? record.ops
-      : record.ops.map((op, index) => (op.sent ? op : { ...op, sent: rowOf(op, index) })),
+      : mapped(record.ops, (op, index) => (op.sent ? op : { ...op, sent: rowOf(op, index) })),
   })
 }
 
@@ -65,7 +66,7 @@ export function accept(
 ): void {
   const before = plan.get(entry)
   const done = before.done + rows.length
-  const ops = before.ops.map((op, index) => ({ ...op, ...rows[index - before.done] }))
+  const ops = mapped(before.ops, (op, index) => ({ ...op, ...rows[index - before.done] }))
   const outcome: Partial<TransactionRecord> =
     done < ops.length
       ? { earlierRuns: [...(before.earlierRuns ?? []), { end: done, result }] }

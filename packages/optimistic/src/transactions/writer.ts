@@ -2,6 +2,7 @@ import type { Transact } from '../collection/writes.js'
 import { copy } from '../drafts/copy.js'
 import type { Row } from '../drafts/values.js'
 import { assertSync, SanguineError, where } from '../errors.js'
+import { mapped } from '../mapped.js'
 import { join } from './debounce.js'
 import type { Engine } from './engine.js'
 import type { Entry } from './entry.js'
@@ -110,7 +111,7 @@ export class Writer {
   /** Gives the entry its ops, if they can be sent. */
   #seal({ entry, layers, owners, isAction }: Scope): void {
     const { ledger } = this.#engine
-    const ops = layers.map(({ edit }) => edit as Op)
+    const ops = mapped(layers, ({ edit }) => edit as Op)
     const handlers = isAction ? undefined : owners[0]?.config.mutationFn
     const unhandled = handlers && !('persist' in handlers) && ops.find(({ type }) => !handlers[type])
     if (unhandled) {
@@ -123,7 +124,7 @@ export class Writer {
       )
     }
     entry.isLocal = !isAction && !handlers
-    if ((isAction || (handlers && ops.length)) && ledger.open.size + ledger.failed.size >= MAX_TRANSACTIONS) {
+    if ((isAction || (handlers && ops.length)) && ledger.open + ledger.failed.size >= MAX_TRANSACTIONS) {
       throw new SanguineError(
         '100,000 transactions are unsent or failed. Let them be sent, or dismiss the failed ones.',
         { code: 'OUTBOX_FULL' },
