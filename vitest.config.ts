@@ -1,7 +1,8 @@
 import { fileURLToPath } from 'node:url'
-import { defaultClientConditions, defaultServerConditions } from 'vite'
+import { defaultClientConditions, defaultServerConditions, normalizePath, type Plugin } from 'vite'
 import { defaultExclude, defineConfig } from 'vitest/config'
 import { BaseSequencer, type TestSpecification } from 'vitest/node'
+import { builtCore } from './scripts/built-core.js'
 
 /** The condition under which each package's `exports` name its source, so that tests need no build. */
 const SOURCE = 'sanguine-source'
@@ -26,7 +27,17 @@ class LongestFirst extends BaseSequencer {
   }
 }
 
-export default defineConfig({
+const viteStandIn = normalizePath(fileURLToPath(new URL('scripts/vite-with-built-core.js', import.meta.url)))
+
+const builtCoreInPages: Plugin = {
+  name: 'built-core-in-pages',
+  enforce: 'pre',
+  resolveId: (id, importer) => (id === 'vite' && importer !== viteStandIn ? viteStandIn : undefined),
+}
+
+// `npm test` builds, and passes `--mode dist`. Without that, tests run on the source.
+export default defineConfig(({ mode }) => ({
+  plugins: mode === 'dist' ? [builtCore()] : [],
   resolve: { conditions: [SOURCE, ...defaultClientConditions] },
   ssr: { resolve: { conditions: [SOURCE, ...defaultServerConditions.filter((name) => name !== 'module')] } },
   test: {
@@ -36,9 +47,11 @@ export default defineConfig({
     maxWorkers: 2,
     sequence: { sequencer: LongestFirst },
     expect: { poll: { timeout: 10_000 } },
+    // A project does not inherit the mode.
     projects: [
       {
         extends: true,
+        mode,
         test: {
           name: 'unit',
           include: [`{packages,examples}/*/{src,test}/**/${tests}`, `test/**/${tests}`],
@@ -49,15 +62,18 @@ export default defineConfig({
       },
       {
         extends: true,
+        mode,
         test: { name: 'react-19', include: reactTests, environment: 'jsdom', env: { REACT_MAJOR: '19' } },
       },
       {
         extends: true,
+        mode,
         resolve: { alias: { react: `${react18}react`, 'react-dom': `${react18}react-dom` } },
         test: { name: 'react-18', include: reactTests, environment: 'jsdom', env: { REACT_MAJOR: '18' } },
       },
       {
         extends: true,
+        mode,
         test: {
           name: 'types',
           include: [],
@@ -73,6 +89,8 @@ export default defineConfig({
       },
       {
         extends: true,
+        mode,
+        plugins: mode === 'dist' ? [builtCoreInPages] : [],
         test: {
           name: 'slow',
           include: slowTests,
@@ -85,6 +103,7 @@ export default defineConfig({
       },
       {
         extends: true,
+        mode,
         test: {
           name: 'install',
           include: installTests,
@@ -95,4 +114,4 @@ export default defineConfig({
       },
     ],
   },
-})
+}))
