@@ -19,7 +19,7 @@ export function exchangeInTime(
   { platform, store, name }: { platform: Platform; store: OutboxStore; name: string },
   shelf: string,
   since: number,
-  decide: (entries: StoredEntry[]) => StoreWrites,
+  decide: (entries: StoredEntry[], loss?: string) => StoreWrites,
 ): Promise<void> {
   // Memory cannot hang, and some runtimes forbid a timer while modules load.
   if (!store.durable) return store.exchange(name, shelf, since, decide)
@@ -27,9 +27,9 @@ export function exchangeInTime(
   return new Promise((resolve, reject) => {
     // Ticks, not one deadline, so that time spent frozen does not count against the store.
     let ticks = TICKS
-    const exchange = store.exchange(name, shelf, since, (entries) => {
+    const exchange = store.exchange(name, shelf, since, (entries, loss) => {
       if (ticks <= 0) return noWrites()
-      const writes = decide(entries)
+      const writes = decide(entries, loss)
       ticks = TICKS + Math.floor((writes.put.length + writes.delete.length) / ENTRIES_PER_TICK)
       return writes
     })

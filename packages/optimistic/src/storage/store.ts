@@ -25,12 +25,13 @@ export interface OutboxStore {
    * In one atomic transaction, isolated from every other on the shelf: reads the entries whose revision is
    * above `since`, in any order, calls `decide` once with them, and makes the writes that it returns.
    * Resolves when they are on disk. If it rejects, which it must when `decide` throws, nothing was written.
+   * A store that finds that it has lost its data says why in `loss`, once, on the shelf `'outbox'`.
    */
   exchange(
     name: string,
     shelf: string,
     since: number,
-    decide: (entries: StoredEntry[]) => StoreWrites,
+    decide: (entries: StoredEntry[], loss?: string) => StoreWrites,
   ): Promise<void>
   /** Deletes every shelf of the name but `'outbox'`. */
   eraseCaches(name: string): Promise<void>

@@ -23,15 +23,24 @@ function endOf(transaction: IDBTransaction): Promise<unknown> {
   })
 }
 
-/** `onLost` is called when the browser closes the connection, or another page needs it closed. */
-async function open(database: string, onLost: () => void): Promise<IDBDatabase> {
+/** Chromium's own fields, for the first open after it has deleted a site's corrupt databases. */
+type Upgrade = IDBVersionChangeEvent & { dataLoss?: 'none' | 'total'; dataLossMessage?: string }
+
+/** `onClose` is called when the browser closes the connection, or another page needs it closed. */
+async function open(
+  database: string,
+  onClose: () => void,
+  onLoss: (why?: string) => void,
+): Promise<IDBDatabase> {
   const request = indexedDB.open(database, 1)
-  request.onupgradeneeded = () =>
+  request.onupgradeneeded = (event: Upgrade) => {
+    if (event.dataLoss === 'total') onLoss(event.dataLossMessage)
     request.result
       .createObjectStore(ENTRIES, { keyPath: ['shelf', 'key'] })
       .createIndex(BY_REVISION, ['shelf', 'revision'])
+  }
   const db = await resultOf(request)
-  db.onversionchange = db.onclose = onLost
+  db.onversionchange = db.onclose = onClose
   return db
 }
 
@@ -39,6 +48,7 @@ async function open(database: string, onLost: () => void): Promise<IDBDatabase> 
 export class TransactionStore implements OutboxStore {
   readonly durable: boolean = true
   #connections = new Map<string, Promise<IDBDatabase>>()
+  #loss: string | undefined
   #thawed: Promise<unknown> | undefined
   /** A frozen page still gets messages, and so could begin a transaction that it cannot finish. */
   #onFreeze = (): void => {
@@ -49,12 +59,15 @@ export class TransactionStore implements OutboxStore {
     name: string,
     shelf: string,
     since: number,
-    decide: (entries: StoredEntry[]) => StoreWrites,
+    decide: (entries: StoredEntry[], loss?: string) => StoreWrites,
   ): Promise<void> {
     return this.#transact(databaseOf(name, shelf), async (entries) => {
       // An array sorts after every string and number, so [shelf, []] ends the shelf.
       const range = IDBKeyRange.bound(since ? [shelf, since] : [shelf], [shelf, []], true)
-      const writes = decide(await resultOf((since ? entries.index(BY_REVISION) : entries).getAll(range)))
+      const found = await resultOf((since ? entries.index(BY_REVISION) : entries).getAll(range))
+      const loss = shelf === OUTBOX_SHELF ? this.#loss : undefined
+      if (loss) this.#loss = undefined
+      const writes = decide(found, loss)
       // The transaction reports the failure of any of these.
       for (const key of writes.delete) entries.delete([shelf, key])
       for (const entry of writes.put) entries.put({ shelf, ...entry })
@@ -112,7 +125,11 @@ export class TransactionStore implements OutboxStore {
   #connect(database: string): Promise<IDBDatabase> {
     const connection: Promise<IDBDatabase> =
       this.#connections.get(database) ??
-      open(database, () => this.#connections.get(database) === connection && this.#disconnect(database))
+      open(
+        database,
+        () => this.#connections.get(database) === connection && this.#disconnect(database),
+        (why) => (this.#loss = why || 'it was corrupt'),
+      )
     this.#connections.set(database, connection)
     return connection
   }

@@ -135,7 +135,8 @@ export class Outbox {
     for (let failures = 0; !this.isClosed;) {
       let step: Step | undefined
       try {
-        await exchangeInTime(access, OUTBOX_SHELF, this.#replica.since, (entries) => {
+        await exchangeInTime(access, OUTBOX_SHELF, this.#replica.since, (entries, loss) => {
+          if (loss) context.report(storageError('Storage has lost its data, with any unsent writes', loss))
           step = this.#decide(entries)
           return step?.writes ?? noWrites()
         })

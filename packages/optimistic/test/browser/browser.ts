@@ -45,6 +45,12 @@ export function useBrowser() {
     newPage: () => context.newPage(),
     devtools: () => devtools,
     setOffline: (offline: boolean) => context.setOffline(offline),
+    /** Closes it, lets `change` at the files of its profile, and starts it again. */
+    async restart(change: (profile: string) => Promise<void>) {
+      await context.close()
+      await change(profile)
+      await launch()
+    },
     /** Kills it before this call returns, then starts it again on the same profile. */
     async crash() {
       const closed = context.waitForEvent('close')

@@ -1,3 +1,5 @@
+import { readdir, readFile, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { useBrowser } from './browser.js'
 import { startServer } from './server.js'
@@ -125,4 +127,23 @@ test('O7, O8: values come back from the outbox and the cache as they went in, af
     isCycle: true,
   }
   expect(found).toStrictEqual([expected, expected, expected])
+})
+
+test('O6: when Chromium deletes a corrupt database, the loss is reported once and new writes are saved', async () => {
+  const { server, page, origin } = await setup()
+  expect(await (await openTab(page, origin, { paused: true })).write('a')).toBe(true)
+  await browser.restart(async (profile) => {
+    const folder = join(profile, 'Default', 'IndexedDB')
+    for (const file of await readdir(folder, { recursive: true })) {
+      if (!file.includes(`_${new URL(origin).port}.`) || !file.endsWith('.log')) continue
+      const bytes = await readFile(join(folder, file))
+      await writeFile(join(folder, file), bytes.fill(0xff, 10, 20))
+    }
+  })
+
+  const tab = await openTab(await browser.newPage(), origin)
+  expect(await tab.write('b')).toBe(true)
+  await drained(tab)
+  expect(await tab.errors()).toEqual([expect.stringMatching(/^StorageError.*lost its data.*checksum/)])
+  expect(server.applied).toEqual(['b'])
 })
