@@ -1,6 +1,3 @@
-/** For each field of a view, how to get its present value. */
-type Readers<View> = { [Field in keyof View]: () => View[Field] }
-
 interface TrackedView<View> {
   /** The same object until a field that was read from it changes. */
   snapshot: () => View
@@ -12,21 +9,25 @@ interface TrackedView<View> {
  * Snapshots for `useSyncExternalStore` that note which of their fields are read. A field is computed at its
  * first read and then keeps that value. A snapshot is replaced only when a field read from it is out of date,
  * so a component neither renders for the other fields nor pays to build them.
+ * The fields are those of `blank`, and `present` gives the value that one has now.
  */
-export function trackedView<View extends object>(readers: Readers<View>): TrackedView<View> {
+export function trackedView<View extends object>(
+  blank: View,
+  present: (field: keyof View) => unknown,
+): TrackedView<View> {
   let view: View | undefined
   let read = new Map<keyof View, unknown>()
 
   function isOutdated(): boolean {
-    for (const [field, value] of read) if (!Object.is(value, readers[field]())) return true
+    for (const [field, value] of read) if (!Object.is(value, present(field))) return true
     return false
   }
 
   function create(): View {
     const own = (read = new Map())
     const created = {} as View
-    for (const field of Object.keys(readers) as (keyof View)[]) {
-      const get = (): unknown => (own.has(field) ? own : own.set(field, readers[field]())).get(field)
+    for (const field of Object.keys(blank) as (keyof View)[]) {
+      const get = (): unknown => (own.has(field) ? own : own.set(field, present(field))).get(field)
       Object.defineProperty(created, field, { enumerable: true, get })
     }
     return created

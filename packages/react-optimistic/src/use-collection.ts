@@ -59,19 +59,23 @@ export function useCollection<T, In>(
 type Result<T, In> = UseCollectionResult<T, In, Collection<T, In> | undefined>
 
 export function collectionStore<T, In>(collection: Collection<T, In> | undefined): Store<Result<T, In>> {
-  if (!collection) return offStore()
-  const { insert, update, delete: remove } = collection
-  const view = trackedView<Result<T, In>>({
-    data: () => collection.data,
-    state: () => collection.state,
+  const blank: Result<T, In> = {
+    data: [],
+    state: new Map(),
     // React subscribes, which starts the sync, only after the first paint. That paint must not say "no rows".
-    status: () => (collection.status === 'idle' ? 'loading' : collection.status),
-    error: () => collection.error,
-    insert: () => insert,
-    update: () => update,
-    delete: () => remove,
-    collection: () => collection,
-  })
+    status: collection ? 'loading' : 'idle',
+    error: undefined,
+    insert: collection?.insert ?? refuseWrite,
+    update: collection?.update ?? refuseWrite,
+    delete: collection?.delete ?? refuseWrite,
+    collection,
+  }
+  if (!collection) return fixedStore(blank)
+  const view = trackedView(blank, (field) =>
+    field === 'collection' || (field === 'status' && collection.status === 'idle')
+      ? blank[field]
+      : collection[field],
+  )
   return {
     snapshot: view.snapshot,
     subscribe(onChange) {
@@ -84,17 +88,8 @@ export function collectionStore<T, In>(collection: Collection<T, In> | undefined
       changed()
       return unsubscribe
     },
-    blank: { ...noRows(), status: 'loading', insert, update, delete: remove, collection },
+    blank,
   }
-}
-
-function offStore<T, In>(): Store<Result<T, In>> {
-  const writes = { insert: refuseWrite, update: refuseWrite, delete: refuseWrite }
-  return fixedStore<Result<T, In>>({ ...noRows(), ...writes, status: 'idle', collection: undefined })
-}
-
-function noRows(): { data: never[]; state: Map<Key, never>; error: undefined } {
-  return { data: [], state: new Map<Key, never>(), error: undefined }
 }
 
 function refuseWrite(): never {

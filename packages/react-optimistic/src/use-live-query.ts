@@ -57,24 +57,14 @@ function liveOf<T>(hook: string, made: Made<T>): LiveQuery<T> | undefined {
 }
 
 export function queryStore<T>(live: LiveQuery<T> | undefined): Store<UseLiveQueryResult<T>> {
-  if (!live) return offStore()
-  const { stableKey, subscribe } = live
-  const { snapshot } = trackedView<UseLiveQueryResult<T>>({
-    data: () => live.data,
-    status: () => live.status,
-    error: () => live.error,
-    stableKey: () => stableKey,
-  })
-  return { snapshot, subscribe, blank: { data: [], status: 'loading', error: undefined, stableKey } }
-}
-
-function offStore<T>(): Store<UseLiveQueryResult<T>> {
-  return fixedStore<UseLiveQueryResult<T>>({
+  const blank: UseLiveQueryResult<T> = {
     data: [],
-    status: 'idle',
+    status: live ? 'loading' : 'idle',
     error: undefined,
-    stableKey: refuseRow,
-  })
+    stableKey: live?.stableKey ?? refuseRow,
+  }
+  if (!live) return fixedStore(blank)
+  return { snapshot: trackedView(blank, (field) => live[field]).snapshot, subscribe: live.subscribe, blank }
 }
 
 function refuseRow(): never {

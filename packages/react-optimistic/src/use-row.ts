@@ -40,10 +40,11 @@ export function useRow<T = Record<string, unknown>, In = T>(
 }
 
 function rowStore<T, In>(collection: Collection<T, In>, key: Key): Store<UseRowResult<T>> {
-  const { snapshot } = trackedView<UseRowResult<T>>({
+  const readers = {
     row: () => collection.get(key),
     status: () => collection.statusOf(key),
     error: () => collection.failureOf(key)?.error,
-  })
+  }
+  const { snapshot } = trackedView<UseRowResult<T>>(NO_ROW, (field) => readers[field]())
   return { snapshot, subscribe: (onChange) => collection.subscribeRow(key, onChange), blank: NO_ROW }
 }

@@ -23,13 +23,7 @@ const AT_REST: SyncStatus = Object.freeze({
 export function useSyncStatus(): SyncStatus {
   const { transactions } = useClient()
   const { subscribe, snapshot } = useMemo(() => {
-    const view = trackedView<SyncStatus>({
-      online: () => transactions.status.online,
-      paused: () => transactions.status.paused,
-      durable: () => transactions.status.durable,
-      pending: () => transactions.status.pending,
-      failed: () => transactions.status.failed,
-    })
+    const view = trackedView(AT_REST, (field) => transactions.status[field])
     return { snapshot: view.snapshot, subscribe: (onChange: () => void) => transactions.subscribe(onChange) }
   }, [transactions])
   return useSyncExternalStore(subscribe, snapshot, () => AT_REST)

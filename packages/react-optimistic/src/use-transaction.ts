@@ -15,6 +15,8 @@ export interface UseTransactionResult<R = unknown> {
   readonly result: R | undefined
 }
 
+const NONE: UseTransactionResult<never> = { state: undefined, error: undefined, result: undefined }
+
 /**
  * Follows one transaction, to its end and after: for a "Saving..." label or a disabled button.
  *
@@ -27,11 +29,7 @@ export function useTransaction<R = unknown>(
   transaction: Transaction<R> | null | undefined,
 ): UseTransactionResult<R> {
   const { subscribe, snapshot } = useMemo(() => {
-    const view = trackedView<UseTransactionResult<R>>({
-      state: () => transaction?.state,
-      error: () => transaction?.error,
-      result: () => transaction?.result,
-    })
+    const view = trackedView<UseTransactionResult<R>>(NONE, (field) => transaction?.[field])
     return {
       snapshot: view.snapshot,
       subscribe: transaction ? (onChange: () => void) => transaction.subscribe(onChange) : subscribeToNothing,

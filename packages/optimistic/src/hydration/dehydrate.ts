@@ -3,7 +3,7 @@ import { runtimeOf } from '../client/runtime-of.js'
 import type { Registration } from '../collection/registration.js'
 import { copy } from '../drafts/copy.js'
 import { where } from '../errors.js'
-import { FORMAT, type DehydratedCollection, type DehydratedState } from './dehydrated-state.js'
+import { STATE_FORMAT, type DehydratedCollection, type DehydratedState } from './dehydrated-state.js'
 import { asSent } from './seed.js'
 import type { Shipment } from './shipment.js'
 
@@ -32,7 +32,7 @@ export function dehydrate(client: Client): DehydratedState {
 
   const loaded = [...registry.collections.values()].filter(hasRowsToSend).map((owner) => dry(owner, now))
   const waiting = [...registry.waiting.values()].map((shipment) => (shipment as Shipment).state)
-  return { format: FORMAT, collections: [...loaded, ...waiting] }
+  return { format: STATE_FORMAT, collections: [...loaded, ...waiting] }
 }
 
 /** Local state is ready from the start, so without rows there is nothing to say of it. */

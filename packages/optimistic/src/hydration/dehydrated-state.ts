@@ -2,7 +2,7 @@ import { SanguineError, where } from '../errors.js'
 import { isKey, type Key } from '../keys.js'
 
 /** Raise it with any change that an earlier release would misread: a page can outlive a deploy. */
-export const FORMAT = 1
+export const STATE_FORMAT = 1
 
 /**
  * What `dehydrate` gives and `hydrate` takes. It is plain data around the rows' own values, and its fields are
@@ -29,7 +29,7 @@ export interface DehydratedCollection {
 
 type Age = DehydratedCollection['age']
 
-export function isNewer([loadedAt, dehydratedAt]: Age, other: Age | undefined): boolean {
+export function isFresher([loadedAt, dehydratedAt]: Age, other: Age | undefined): boolean {
   return !other || (loadedAt - other[0] || dehydratedAt - other[1]) > 0
 }
 
@@ -39,9 +39,9 @@ export function checkState(state: DehydratedState): void {
       `hydrate() needs the object that dehydrate() returned, but got ${describe(state)}.`,
     )
   }
-  if (state.format !== FORMAT) {
+  if (state.format !== STATE_FORMAT) {
     throw new SanguineError(
-      `hydrate() reads format ${FORMAT}, but the state has format ${String(state.format)}. Run the same release of Sanguine on the server and in the browser.`,
+      `hydrate() reads format ${STATE_FORMAT}, but the state has format ${String(state.format)}. Run the same release of Sanguine on the server and in the browser.`,
     )
   }
   need(Array.isArray(state.collections), 'it has no list of collections')

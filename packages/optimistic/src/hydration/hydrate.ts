@@ -4,7 +4,7 @@ import { hydrations } from './as-hydrated.js'
 import {
   checkCollection,
   checkState,
-  isNewer,
+  isFresher,
   type DehydratedCollection,
   type DehydratedState,
 } from './dehydrated-state.js'
@@ -35,7 +35,7 @@ export function hydrate(client: Client, state: DehydratedState): void {
 
   for (const collection of unseen) {
     const { id, age } = collection
-    if (!isNewer(age, ages.get(id))) continue
+    if (!isFresher(age, ages.get(id))) continue
     ages.set(id, age)
     if (stopped) continue
     const shipment = new Shipment(collection, registry)

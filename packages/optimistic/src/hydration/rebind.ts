@@ -6,7 +6,7 @@ import type { LiveRelation } from '../query/live-relation.js'
 import type { Relation } from '../query/relation.js'
 import type { Definition } from '../query/steps.js'
 
-const isLive = (relation: Relation): relation is LiveRelation => 'definition' in relation
+const isLive = (relation: Relation): relation is LiveRelation => relation.height > 0
 
 /** The same live query over other collections. `swap` is asked for each that it reads, however deep. */
 export function rebind(live: LiveRelation, swap: (owner: Registration) => Registration): LiveRelation {
@@ -19,29 +19,8 @@ export function rebind(live: LiveRelation, swap: (owner: Registration) => Regist
 
   const definitionOver = ({ source, steps }: Definition): Definition => ({
     source: relationOver(source),
-    steps: steps.map((step) => {
-      if (step.type === 'withOne') return { ...step, target: relationOver(step.target) }
-      return step.type === 'withMany' ? { ...step, children: definitionOver(step.children) } : step
-    }),
+    steps: steps.map((step) => ('other' in step ? { ...step, other: definitionOver(step.other) } : step)),
   })
 
   return new (live.constructor as typeof LiveRelation)(definitionOver(live.definition))
-}
-
-/** The collections that `rebind` would ask for, each once. */
-export function bindingsOf(live: LiveRelation): Registration[] {
-  const owners = new Set<Registration>()
-  const visit = (relation: Relation): void =>
-    isLive(relation) ? walk(relation.definition) : void owners.add((relation as CollectionRelation).owner)
-
-  function walk({ source, steps }: Definition): void {
-    visit(source)
-    for (const step of steps) {
-      if (step.type === 'withOne') visit(step.target)
-      else if (step.type === 'withMany') walk(step.children)
-    }
-  }
-
-  visit(live)
-  return [...owners]
 }

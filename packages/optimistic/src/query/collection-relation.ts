@@ -14,8 +14,9 @@ const relations = new WeakMap<Registration, CollectionRelation>()
 /** Reads a collection's rows where they are, and notes which of them change. */
 export class CollectionRelation extends Relation implements RowsObserver {
   readonly height = 0
+  readonly collections = [this]
   readonly compare: Compare = (a, b) => (a.order as number) - (b.order as number)
-  /** One subscription stands for all queries, so that a write does not visit each. */
+  /** Runs its sync. One subscription stands for all queries, so that a write does not visit each. */
   readonly use = shared(() => this.owner.collection.subscribe(() => {}))
   override readonly holdOrder = shared(() => () => (this.#ranks = undefined))
 
@@ -71,10 +72,6 @@ export class CollectionRelation extends Relation implements RowsObserver {
 
   stableKey(key: Key): Key {
     return this.owner.table.stableKey(key)
-  }
-
-  preload(): Promise<void> {
-    return this.owner.feed.preload()
   }
 
   changing(key: Key): void {

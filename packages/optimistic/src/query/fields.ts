@@ -20,10 +20,10 @@ export function tokenOf(value: unknown): unknown {
 
 /** Reads the token of one field. A row that `select` made null has no fields. */
 export function tokenReader(field: string): (row: unknown) => unknown {
-  const isInherited = field in Object.prototype
-  // It runs for every row before V8 has compiled it, so it spares itself the calls that it can.
+  const read = reader(field)
+  // It runs for every row before V8 has compiled it, so it spares itself the call that it can.
   return (row) => {
-    const value = isInherited && row != null ? getField(row as Row, field) : (row as Row | null)?.[field]
+    const value = row == null ? undefined : read(row)
     return typeof value === 'object' ? tokenOf(value) : value
   }
 }

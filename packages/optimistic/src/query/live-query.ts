@@ -45,7 +45,7 @@ export function createLiveQuery(relation: LiveRelation): LiveQuery<unknown> {
       return relation.subscribe(listener)
     },
     async preload() {
-      await relation.preload()
+      await Promise.all(relation.collections.map(({ owner }) => owner.feed.preload()))
       if (live.status === 'error') throw live.error
     },
   }

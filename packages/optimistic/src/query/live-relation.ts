@@ -1,12 +1,12 @@
 import type { Change, SourceStatus } from '../collection/source.js'
-import { equal } from '../drafts/values.js'
 import type { Key } from '../keys.js'
 import { Listeners, type Publisher } from '../notifier.js'
 import type { Cancel } from '../platform.js'
+import type { CollectionRelation } from './collection-relation.js'
 import { together, type Hold } from './holds.js'
 import { GONE, type Compare, type Entry } from './operators/operator.js'
 import { Pipeline, type PipelineOwner } from './pipeline.js'
-import { planOf, type Plan } from './plan.js'
+import { planOf } from './plan.js'
 import { Relation } from './relation.js'
 import { ResultKeys } from './result-keys.js'
 import { reuseList } from './reuse.js'
@@ -20,10 +20,10 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   readonly compare: Compare
   readonly keyField: string | undefined
   readonly keys: ResultKeys
-  readonly use: Hold = () => together(this.#sources.map((source) => source.use()))
+  readonly collections: readonly CollectionRelation[]
 
-  #plan: Plan
-  #sources: Relation[]
+  #holds: readonly Hold[]
+  #sources: readonly Relation[]
   #pipeline: Pipeline
   #isOpen = false
   #listeners: Listeners<Change<unknown>[]>
@@ -33,7 +33,6 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
   #open: { before: Map<Key, Entry | undefined>; data: readonly unknown[] | undefined } | undefined
   #toldStatus: SourceStatus | undefined
   #toldError: unknown
-  #knownFailure: unknown
   /** Nothing has been handed out yet, so there is nothing to compare with. */
   #isNew = true
 
@@ -44,9 +43,10 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
     this.compare = plan.compare
     this.keys = new ResultKeys(plan)
     this.keyField = this.keys.field
-    this.#plan = plan
-    this.#sources = [...new Set(plan.relations)]
-    this.#pipeline = new Pipeline(plan, undefined, this)
+    this.#holds = plan.holds
+    this.#sources = plan.relations
+    this.collections = [...new Set(plan.relations.flatMap(({ collections }) => collections))]
+    this.#pipeline = new Pipeline(plan, this)
     this.#listeners = new Listeners(this.scheduler.context.notifier)
   }
 
@@ -114,15 +114,8 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
     return this.keys.stable(key)
   }
 
-  preload(): Promise<unknown> {
-    return Promise.all(this.#sources.map((source) => source.preload()))
-  }
-
-  keep({ key, row }: Entry, old: Entry | undefined): unknown {
-    // A read inside a transaction may have seen a value that did not last.
-    const told = this.#open?.before.get(key)
-    if (told && equal(told.row, row)) return told.row
-    return old ? this.#plan.reuse(old.row, row) : row
+  told(key: Key): Entry | undefined {
+    return this.#open?.before.get(key)
   }
 
   changed(key: Key, old: Entry | undefined, entry: Entry | undefined): void {
@@ -137,11 +130,6 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
     this.emit(key, old ? old.row : GONE, entry ? entry.row : GONE)
   }
 
-  ran(): void {
-    if (this.#knownFailure !== this.#pipeline.failure) this.scheduler.statusChanged()
-    this.#knownFailure = this.#pipeline.failure
-  }
-
   publish(): void {
     const changes = this.#drain()
     if (!this.#listeners.size) return
@@ -150,11 +138,10 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
 
   protected open(): Cancel {
     const release = this.scheduler.exclusively(() => {
-      const releases = [...this.#sources.map(({ hold }) => hold), ...this.#plan.holds].map((hold) => hold())
+      const releases = this.#holds.map((hold) => hold())
       this.#pipeline.start()
       return together(releases)
     })
-    this.#knownFailure = this.#pipeline.failure
     this.#isNew = false
     this.#isOpen = true
     this.#drain()
@@ -176,7 +163,7 @@ export class LiveRelation extends Relation implements PipelineOwner, Publisher {
     this.#noteStatus()
     this.#stopListening = together(stops)
     // Sources that load as they start do so in one notification.
-    scheduler.context.notifier.batch(() => stops.push(this.use()))
+    scheduler.context.notifier.batch(() => this.collections.forEach(({ use }) => stops.push(use())))
   }
 
   /** Says whether listeners have not heard of this status yet. */

@@ -26,9 +26,9 @@ function kindOf(value: unknown): number {
 export function compareValues(a: unknown, b: unknown): number {
   if (a === b) return 0
   const gap =
-    a instanceof Date && b instanceof Date
-      ? a.getTime() - b.getTime()
-      : typeof a === 'number' && typeof b === 'number' && a - b
+    typeof a === 'number' && typeof b === 'number'
+      ? a - b
+      : a instanceof Date && b instanceof Date && a.getTime() - b.getTime()
   if (gap) return gap
   const kind = kindOf(a)
   const difference = kind - kindOf(b)

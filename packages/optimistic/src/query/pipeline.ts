@@ -8,7 +8,7 @@ import { Result, type ResultOwner } from './result.js'
 /** Whom a pipeline works for. */
 export interface PipelineOwner extends ResultOwner {
   /** It has taken in some changes. */
-  ran(): void
+  ran?(): void
 }
 
 /** A plan at work: it feeds its source's changes through the operators into a result. */
@@ -31,10 +31,10 @@ export class Pipeline implements Host {
   #owner: PipelineOwner
 
   /** The pipeline of a parent's children reads only the rows that refer to one of `parentKeys`. */
-  constructor(plan: Plan, parentKeys: readonly Key[] | undefined, owner: PipelineOwner) {
-    this.result = new Result(plan.compare, owner)
+  constructor(plan: Plan, owner: PipelineOwner, parentKeys: readonly (Key | undefined)[] = [undefined]) {
+    this.result = new Result(plan, owner)
     this.#plan = plan
-    this.#parentKeys = parentKeys ?? [undefined]
+    this.#parentKeys = parentKeys
     this.#owner = owner
   }
 
@@ -59,12 +59,14 @@ export class Pipeline implements Host {
   run(): void {
     const changes = this.#inbox
     const push = this.#push
+    const { failure } = this
     if (!changes) return
     this.#inbox = undefined
     // The first rows are often the source's first load, which is faster taken as one.
-    if (this.failure || !push) this.start()
+    if (failure || !push) this.start()
     else this.#round(false, () => changes.forEach(({ key, row }) => push(key, row)))
-    this.#owner.ran()
+    if (failure !== this.failure) this.#plan.source.scheduler.statusChanged()
+    this.#owner.ran?.()
   }
 
   #round(isLoading: boolean, feed: () => void): void {

@@ -1,19 +1,15 @@
-import { equal } from '../drafts/values.js'
 import type { Key } from '../keys.js'
 import type { EqualityIndex } from './equality-index.js'
 import { hasToken, reader, tokenReader } from './fields.js'
 import type { Hold } from './holds.js'
 import { cut } from './operators/cut.js'
-import { filter } from './operators/filter.js'
 import { group } from './operators/group.js'
 import type { Compare, Stage } from './operators/operator.js'
-import { orderBy } from './operators/order-by.js'
-import { select } from './operators/select.js'
+import { filter, orderBy, select } from './operators/row-by-row.js'
 import { withMany } from './operators/with-many.js'
 import { withOne } from './operators/with-one.js'
 import { ascending, comparing, type Criterion } from './order.js'
 import type { Relation } from './relation.js'
-import { reuse } from './reuse.js'
 import { arrange, type Definition, type Step } from './steps.js'
 
 /** How to run a query. The children of all parents of a `withMany` share one. */
@@ -24,7 +20,7 @@ export interface Plan {
   readonly stages: readonly Stage[]
   /** All that it and its joins read. */
   readonly relations: readonly Relation[]
-  /** The indexes and orders that they take from these. */
+  /** These, and the indexes and orders that they take from them. */
   readonly holds: readonly Hold[]
   readonly compare: Compare
   /** It runs after everything lower. */
@@ -33,8 +29,6 @@ export interface Plan {
   readonly grouping: { field: string | undefined } | undefined
   /** Its rows are not the source's own. */
   readonly makesRows: boolean
-  /** The row to show in place of `old`. */
-  readonly reuse: (old: unknown, row: unknown) => unknown
 }
 
 export function planOf({ source, steps: written }: Definition, parentField?: string): Plan {
@@ -44,7 +38,7 @@ export function planOf({ source, steps: written }: Definition, parentField?: str
   const index = fields.length ? source.index(fields) : undefined
   const stages: Stage[] = []
   const relations = [source]
-  const holds = index ? [index.hold] : []
+  const holds = index ? [source.hold, index.hold] : [source.hold]
   let height = source.height + 1
   let grouping: Plan['grouping']
   let makesRows = false
@@ -62,8 +56,9 @@ export function planOf({ source, steps: written }: Definition, parentField?: str
     return (compare = source.compare)
   }
 
-  function join(joined: { height: number }, read: readonly Relation[]): void {
-    relations.push(...read)
+  function join(joined: Pick<Plan, 'height' | 'relations' | 'holds'>): void {
+    relations.push(...joined.relations)
+    holds.push(...joined.holds)
     height = Math.max(height, joined.height + 1)
     makesRows = true
   }
@@ -87,13 +82,14 @@ export function planOf({ source, steps: written }: Definition, parentField?: str
       case 'select':
         makesRows = true
         return select(step.project)
-      case 'withOne':
-        join(step.target, [step.target])
-        return withOne(step.name, step.target, step.field)
+      case 'withOne': {
+        const { source: target } = step.other
+        join({ height: target.height, relations: [target], holds: [target.hold] })
+        return withOne(step.name, target, step.field)
+      }
       case 'withMany': {
-        const children = planOf(step.children, step.field)
-        join(children, children.relations)
-        holds.push(...children.holds)
+        const children = planOf(step.other, step.field)
+        join(children)
         return withMany(step.name, children, grouping ? (key) => key : (key) => source.stableKey(key))
       }
       case 'group':
@@ -120,7 +116,5 @@ export function planOf({ source, steps: written }: Definition, parentField?: str
     height,
     grouping,
     makesRows,
-    // The source's own rows are never copied.
-    reuse: makesRows ? reuse : (old, row) => (equal(old, row) ? old : row),
   }
 }

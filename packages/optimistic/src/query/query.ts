@@ -9,7 +9,6 @@ import { isScalar, tokenOf } from './fields.js'
 import { createLiveQuery, liveRelations, type LiveQuery } from './live-query.js'
 import { LiveRelation } from './live-relation.js'
 import { compareValues } from './order.js'
-import type { Relation } from './relation.js'
 import type { Definition, Step } from './steps.js'
 
 type Field<T> = keyof T & string
@@ -87,7 +86,7 @@ export interface Query<T, From = T> {
  * const top = query(issues).where({ done: false }).orderBy('priority', 'desc').limit(50).live()
  */
 export function query<T>(source: Source<T>): Query<T> {
-  return new Builder({ source: relationOf('query', source), steps: [] }) as unknown as Query<T>
+  return new Builder(allOf('query', source)) as unknown as Query<T>
 }
 
 /** Checks each call, as a `Query` may come from JavaScript too. */
@@ -114,20 +113,12 @@ class Builder implements Record<keyof Query<unknown>, unknown> {
   }
 
   withOne(name: unknown, source: unknown, field: unknown): Builder {
-    const target = relationOf('withOne', source)
-    checkField('withOne', name)
-    checkField('withOne', field)
-    this.#checkClient('withOne', name, target)
-    return this.#then({ type: 'withOne', name, target, field })
+    return this.#join('withOne', name, allOf('withOne', source), field)
   }
 
   withMany(name: unknown, source: unknown, field: unknown): Builder {
-    const children =
-      source instanceof Builder ? source.#definition : { source: relationOf('withMany', source), steps: [] }
-    checkField('withMany', name)
-    checkField('withMany', field)
-    this.#checkClient('withMany', name, children.source)
-    return this.#then({ type: 'withMany', name, children, field })
+    const children = source instanceof Builder ? source.#definition : allOf('withMany', source)
+    return this.#join('withMany', name, children, field)
   }
 
   orderBy(by: unknown, direction: unknown = 'asc', compare: unknown = compareValues): Builder {
@@ -138,13 +129,11 @@ class Builder implements Record<keyof Query<unknown>, unknown> {
   }
 
   offset(count: unknown): Builder {
-    check(isCount(count), 'offset', 'a whole number, 0 or more', count)
-    return this.#then({ type: 'offset', count })
+    return this.#cut('offset', count)
   }
 
   limit(count: unknown): Builder {
-    check(isCount(count), 'limit', 'a whole number, 0 or more', count)
-    return this.#then({ type: 'limit', count })
+    return this.#cut('limit', count)
   }
 
   select(project: unknown): Builder {
@@ -192,23 +181,31 @@ class Builder implements Record<keyof Query<unknown>, unknown> {
     return this.#then({ type: 'group', field, aggregates })
   }
 
-  #checkClient(call: string, name: string, other: Relation): void {
-    const [ours, theirs] = [this.#definition.source.scheduler.context, other.scheduler.context]
+  #cut(type: 'limit' | 'offset', count: unknown): Builder {
+    check(isCount(count), type, 'a whole number, 0 or more', count)
+    return this.#then({ type, count })
+  }
+
+  #join(type: 'withOne' | 'withMany', name: unknown, other: Definition, field: unknown): Builder {
+    checkField(type, name)
+    checkField(type, field)
+    const [ours, theirs] = [this.#definition.source.scheduler.context, other.source.scheduler.context]
     // A server render without a provider gives each hook a stopped client of its own.
-    if (ours === theirs || (ours.stopped && theirs.stopped)) return
+    if (ours === theirs || (ours.stopped && theirs.stopped)) return this.#then({ type, name, other, field })
     throw new SanguineError(
-      `${call}("${name}") joins sources of two clients, "${ours.name}" and "${theirs.name}". Take both from one client.`,
+      `${type}("${name}") joins sources of two clients, "${ours.name}" and "${theirs.name}". Take both from one client.`,
     )
   }
 }
 
-function relationOf(call: string, source: unknown): Relation {
+/** The query of all rows of a source. */
+function allOf(call: string, source: unknown): Definition {
   const registration = registrations.get(source as object)
   const relation = registration ? CollectionRelation.of(registration) : liveRelations.get(source as object)
   const hint =
     source instanceof Builder ? 'call live() on the query' : 'for a config, call client.collection()'
   check(!!relation, call, `a collection or a live query (${hint})`, source)
-  return relation
+  return { source: relation, steps: [] }
 }
 
 function isFunction<R = unknown>(value: unknown): value is (...args: unknown[]) => R {

@@ -2,6 +2,7 @@ import type { SourceStatus } from '../collection/source.js'
 import type { Key } from '../keys.js'
 import { MultiMap } from '../multi-map.js'
 import type { Cancel } from '../platform.js'
+import type { CollectionRelation } from './collection-relation.js'
 import { EqualityIndex } from './equality-index.js'
 import { shared, type Hold } from './holds.js'
 import type { Compare, Sink } from './operators/operator.js'
@@ -9,7 +10,7 @@ import type { Scheduler } from './scheduler.js'
 
 /** A collection or a live query, as other queries see it. */
 export abstract class Relation {
-  /** Above that of all relations that it reads. */
+  /** 0 for a collection, and else above that of all relations that it reads. */
   abstract readonly height: number
   /** Compares entries that have their order from `orderOf`. */
   abstract readonly compare: Compare
@@ -17,8 +18,8 @@ export abstract class Relation {
   abstract readonly keyField: string | undefined
   abstract readonly status: SourceStatus
   abstract readonly error: unknown
-  /** Runs the sync of the collections under it. */
-  abstract readonly use: Hold
+  /** Those under it, however deep, each once. */
+  abstract readonly collections: readonly CollectionRelation[]
   /** For those that call `orderOf`, if that takes anything. */
   declare readonly holdOrder?: Hold
 
@@ -40,7 +41,6 @@ export abstract class Relation {
   /** Where the row of a former key stands now. */
   abstract resolve(key: Key): Key
   abstract stableKey(key: Key): Key
-  abstract preload(): Promise<unknown>
   /** Returns the way to close it. */
   protected abstract open(): Cancel
 

@@ -1,12 +1,15 @@
+import { equal } from '../drafts/values.js'
 import type { Key } from '../keys.js'
 import { KeyMap } from './key-map.js'
 import { GONE, type Compare, type Entry } from './operators/operator.js'
+import type { Plan } from './plan.js'
+import { reuseFields } from './reuse.js'
 import { SortedList } from './sorted-list.js'
 
 /** Whom a result works for. */
 export interface ResultOwner {
-  /** The row to keep for a key that held `old`: an equal one that was handed out before, or else the new one. */
-  keep(entry: Entry, old: Entry | undefined): unknown
+  /** What listeners last saw of a key that has changed since. */
+  told?(key: Key): Entry | undefined
   /** Called once the result shows the change. `old` stays as it is from here on. */
   changed(key: Key, old: Entry | undefined, entry: Entry | undefined): void
 }
@@ -19,11 +22,13 @@ export class Result {
   #entries = new KeyMap<Entry>()
   #list: SortedList
   #compare: Compare
+  #makesRows: boolean
   #owner: ResultOwner
 
-  constructor(compare: Compare, owner: ResultOwner) {
+  constructor({ compare, makesRows }: Plan, owner: ResultOwner) {
     this.#list = new SortedList(compare, [])
     this.#compare = compare
+    this.#makesRows = makesRows
     this.#owner = owner
   }
 
@@ -86,9 +91,14 @@ export class Result {
     return true
   }
 
-  /** The old entry, if the new one has neither another row nor another place. */
+  /** Rule Q4. Returns the old entry, if the new one has neither another row nor another place. */
   #keep(entry: Entry, old: Entry | undefined): Entry {
-    entry.row = this.#owner.keep(entry, old)
+    // A read inside a transaction may have seen a value that did not last.
+    const told = this.#owner.told?.(entry.key)
+    if (told && equal(told.row, entry.row)) entry.row = told.row
+    else if (old && equal(old.row, entry.row)) entry.row = old.row
+    // The source's own rows are never copied.
+    else if (old && this.#makesRows) entry.row = reuseFields(old.row, entry.row)
     return old && Object.is(old.row, entry.row) && !this.#compare(old, entry) ? old : entry
   }
 }

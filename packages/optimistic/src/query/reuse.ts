@@ -1,8 +1,7 @@
 import { equal, getField, isPlain, setField, type Row } from '../drafts/values.js'
 
-/** Rule Q4, for a row that a query made: the old one if it is equal, and else at least its equal fields. */
-export function reuse(old: unknown, row: unknown): unknown {
-  if (equal(old, row)) return old
+/** Rule Q4, for a row that a query made: the fields that did not change keep their identity. */
+export function reuseFields(old: unknown, row: unknown): unknown {
   if (!isPlain(old) || !isPlain(row)) return row
   let copy: Row | undefined
   for (const field of Object.keys(row)) {

@@ -8,8 +8,7 @@ type RowFunction = (row: unknown) => unknown
 export type Step =
   | { type: 'match'; field: string; token: unknown }
   | { type: 'filter'; test: RowFunction }
-  | { type: 'withOne'; name: string; target: Relation; field: string }
-  | { type: 'withMany'; name: string; children: Definition; field: string }
+  | { type: 'withOne' | 'withMany'; name: string; other: Definition; field: string }
   | { type: 'orderBy'; by: string | RowFunction; criterion: Criterion }
   | { type: 'limit' | 'offset'; count: number }
   | { type: 'select'; project: RowFunction }

@@ -26,15 +26,15 @@ export function withMany(name: string, plan: Plan, stableKey: (key: Key) => Key)
     if (plan.makesRows) kept.set(host, [families, stale])
 
     function create(key: Key, firstKey: Key): Family {
-      // Children that were not pending when the parent got its real key still refer to the temporary one.
-      const pipeline = new Pipeline(plan, firstKey === key ? [key] : [key, firstKey], {
-        keep: ({ row }, old) => (old ? plan.reuse(old.row, row) : row),
+      const owner = {
         changed: () => (family.isChanged = true),
         ran() {
           stale.add(family)
           host.wake()
         },
-      })
+      }
+      // Children that were not pending when the parent got its real key still refer to the temporary one.
+      const pipeline = new Pipeline(plan, owner, firstKey === key ? [key] : [key, firstKey])
       const family: Family = { firstKey, pipeline, isChanged: true }
       families.set(key, family)
       return family
