@@ -35,6 +35,16 @@ addEventListener('x', () => {}, init)
 const channel: { postMessage(value: number): void } = new BroadcastChannel('x')
 channel.postMessage(0)
 const { userAgent } = navigator
+;(new BroadcastChannel('x') as { onlyInNode?(): void }).onlyInNode?.()
+new BroadcastChannel('x').onmessage = (event: { lastEventId: string }) => event.lastEventId
+const answer: Promise<{ statusText: string }> = fetch('')
+answer.then(({ statusText }) => statusText)
+const constraints = { video: { frameRate: 1 } }
+navigator.mediaDevices.getUserMedia(constraints)
+declare const some: Partial<Navigator>
+const { onLine }: { onLine?: boolean } = some
+class Element extends HTMLElement { connectedCallback() {} }
+const partial: Partial<IDBTransactionOptions> = { durability: 'strict' }
 
 const probed = { byString: 1 }
 'byString' in probed

@@ -1,6 +1,7 @@
 // The ways in which a name can leave the program, or enter it, without being part of a public or stored type.
 import ts from 'typescript'
 import { createReach, isOurs } from './reach.js'
+import { createSharedCheck } from './shared.js'
 
 const UNTYPED = ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.NonPrimitive
 
@@ -10,9 +11,8 @@ const UNTYPED = ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.NonPrimit
  * @param {Set<string>} kept
  */
 export function createOutsideChecks(checker, kept) {
+  const keepShared = createSharedCheck(checker, kept)
   const keepData = createReach(checker, kept, { behaviour: false })
-  /** @type {Set<ts.Type>} */
-  const seen = new Set()
 
   /**
    * Whether the type fixes no names, as `unknown`, `object`, `{}` and `Record<string, T>` do not.
@@ -25,14 +25,6 @@ export function createOutsideChecks(checker, kept) {
     return !!(type.flags & ts.TypeFlags.Object) && checker.isTypeAssignableTo(checker.getNumberType(), type)
   }
 
-  /** @param {ts.Type} type */
-  function keepForeign(type) {
-    if (seen.has(type)) return
-    seen.add(type)
-    if (type.isUnionOrIntersection()) return type.types.forEach(keepForeign)
-    for (const property of type.getProperties()) if (!isOnlyOurs(property)) kept.add(property.name)
-  }
-
   return {
     /**
      * A read or write of a property that is not known to be ours.
@@ -42,7 +34,15 @@ export function createOutsideChecks(checker, kept) {
     access(holder, name) {
       if (kept.has(name)) return
       const type = checker.getTypeAtLocation(holder).getNonNullableType()
-      if (isOpen(type) || !isOnlyOurs(type.getProperty(name))) kept.add(name)
+      if (isOpen(type) || !type.getProperty(name)?.declarations?.every(isOurs)) kept.add(name)
+    },
+
+    /**
+     * The platform may call any member of a class that extends one of its own.
+     * @param {ts.HeritageClause} clause
+     */
+    heritage({ parent, types }) {
+      for (const base of types) keepShared(checker.getTypeAtLocation(parent), checker.getTypeAtLocation(base))
     },
 
     /**
@@ -54,20 +54,13 @@ export function createOutsideChecks(checker, kept) {
       const expected = !isDestructured(node) && checker.getContextualType(node)
       if (!expected) return
       const actual = checker.getTypeAtLocation(node)
-      // Our object may stand in for one of the platform's, or the reverse.
-      keepForeign(actual)
-      keepForeign(expected)
+      keepShared(actual, expected)
       // Whoever gets it may list, print or store its fields.
       if (isOpen(expected)) keepData(actual)
       // Whoever made it may have chosen them.
       if (ts.isAssertionExpression(node.parent) ? isOpen(actual) : actual.flags & UNTYPED) keepData(expected)
     },
   }
-}
-
-/** @param {ts.Symbol | undefined} property */
-function isOnlyOurs(property) {
-  return !!property?.declarations?.every(isOurs)
 }
 
 /**

@@ -60,6 +60,7 @@ export function splitNames(program, entries, crossingTypes) {
     // Any string may end up as a name, as in `'x' in value` or `value[name]`.
     if (ts.isStringLiteralLike(node)) kept.add(node.text)
     else if (ts.isExpression(node)) outside.flow(node)
+    else if (ts.isHeritageClause(node)) outside.heritage(node)
     node.forEachChild(visit)
   }
 
