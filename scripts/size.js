@@ -5,8 +5,8 @@ import { root } from './run.js'
 
 // Each ceiling is today's size with a little room, so that growth is a decision. The goals are not met yet.
 const BUNDLES = [
-  { names: ['createCollection', 'useCollection'], ceiling: 39_400, goal: 24_000 },
-  { names: ['createCollection', 'useCollection', 'query', 'useLiveQuery'], ceiling: 48_000, goal: 29_000 },
+  { names: ['createCollection', 'useCollection'], ceiling: 39_000, goal: 24_000 },
+  { names: ['createCollection', 'useCollection', 'query', 'useLiveQuery'], ceiling: 47_500, goal: 29_000 },
 ]
 
 /** @param {string} code */
