@@ -76,6 +76,10 @@ export function isAccepted({ phase }: Layer): boolean {
   return phase === 'accepted' || phase === 'lingering'
 }
 
+export function contentOf(edit: Edit): unknown {
+  return edit.type === 'update' ? edit.patches : edit.type === 'insert' && edit.row
+}
+
 export function applyEdit(row: Row | undefined, edit: Edit): Row | undefined {
   if (edit.type === 'delete') return undefined
   // An update never brings back a row that is gone.

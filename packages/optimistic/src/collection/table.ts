@@ -7,7 +7,7 @@ import { Arrivals } from './arrivals.js'
 import { Audience } from './audience.js'
 import { Echoes } from './echoes.js'
 import { Identity } from './identity.js'
-import { applyEdit, isAccepted, replay, type Layer, type Overlay } from './layer.js'
+import { applyEdit, contentOf, isAccepted, replay, type Layer, type Overlay } from './layer.js'
 import { Recent } from './recent.js'
 import { Statuses } from './statuses.js'
 import { View } from './view.js'
@@ -154,12 +154,14 @@ export class Table implements Publisher {
 
   /** Changes the edit or the phase of a layer that is on the table. */
   amend(layer: Layer, changes: Partial<Pick<Layer, 'edit' | 'phase'>>): void {
+    const before = contentOf(layer.edit)
     this.#touch(layer.key)
     this.#count(layer, -1)
     Object.assign(layer, changes)
     this.#count(layer, 1)
     const overlay = this.#overlay(layer.key)
-    if (changes.edit) this.#stale.add(overlay)
+    // A send or an acceptance brings a new edit with the old content.
+    if (contentOf(layer.edit) !== before) this.#stale.add(overlay)
     this.#unsettled.add(overlay)
   }
 
