@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url'
-import { defaultClientConditions, defaultServerConditions, normalizePath, type Plugin } from 'vite'
+import { defaultClientConditions, defaultServerConditions } from 'vite'
 import { defaultExclude, defineConfig } from 'vitest/config'
 import { BaseSequencer, type TestSpecification } from 'vitest/node'
 import { builtCore } from './scripts/built-core.js'
@@ -25,14 +25,6 @@ class LongestFirst extends BaseSequencer {
       2 * project.config.sequence.groupOrder + (LONGEST.test(moduleId) ? 0 : 1)
     return (await super.sort(files)).sort((a, b) => rank(a) - rank(b))
   }
-}
-
-const viteStandIn = normalizePath(fileURLToPath(new URL('scripts/vite-with-built-core.js', import.meta.url)))
-
-const builtCoreInPages: Plugin = {
-  name: 'built-core-in-pages',
-  enforce: 'pre',
-  resolveId: (id, importer) => (id === 'vite' && importer !== viteStandIn ? viteStandIn : undefined),
 }
 
 // `npm test` builds, and passes `--mode dist`. Without that, tests run on the source.
@@ -90,7 +82,6 @@ export default defineConfig(({ mode }) => ({
       {
         extends: true,
         mode,
-        plugins: mode === 'dist' ? [builtCoreInPages] : [],
         test: {
           name: 'slow',
           include: slowTests,

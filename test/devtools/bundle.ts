@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url'
 import { build, defaultClientConditions } from 'vite'
+import { builtCore } from '../../scripts/built-core.js'
 
 /** What Vite makes of an entry, which is a file beside this one or else `code`. */
 export async function bundle(mode: 'development' | 'production', file: string, code?: string) {
@@ -11,6 +12,7 @@ export async function bundle(mode: 'development' | 'production', file: string, c
     oxc: { jsx: { development: false } },
     resolve: { conditions: ['sanguine-source', ...defaultClientConditions] },
     plugins: [
+      process.env.MODE === 'dist' && builtCore(),
       {
         name: 'entry',
         resolveId: (id) => (id === input ? id : null),

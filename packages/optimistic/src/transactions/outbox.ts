@@ -9,7 +9,7 @@ import type { Entry } from './entry.js'
 import { Plan, type Command } from './plan.js'
 import { isSpent } from './record.js'
 import { Replica } from './replica.js'
-import { Selector } from './selection.js'
+import { Selector, type Selection } from './selection.js'
 import { HEARTBEAT_MS } from './tabs.js'
 
 /** An abort may be a one-off, such as a connection that the browser closed. */
@@ -142,10 +142,10 @@ export class Outbox {
         })
       } catch (error) {
         if (error instanceof StoreTimeout) {
-          for (const entry of step?.puts ?? []) entry.mayBeStored = true
+          if (step) this.#replica.mayHaveStored(step.selection)
           this.#rest(error)
         } else if (++failures < TRIES && (error as Error | undefined)?.name !== 'QuotaExceededError') continue
-        else this.#isFull ||= !!step?.puts.length
+        else this.#isFull ||= !!step?.selection.puts.size
         if (!this.isBroken)
           context.report(storageError('Writes go on from memory, as storage is out of order', error))
         this.#setBroken(true)
@@ -154,7 +154,7 @@ export class Outbox {
       if (!step) continue
       step.committed()
       // A full disk still takes reads and deletes.
-      this.#isFull &&= !step.puts.length
+      this.#isFull &&= !step.selection.puts.size
       this.#setBroken(this.#isFull)
       return true
     }
@@ -180,7 +180,7 @@ export class Outbox {
     this.#mustBeat = false
     return {
       writes,
-      puts: [...selection.puts.keys()],
+      selection,
       committed: () => {
         this.#commands.splice(0, commands.length)
         committed()
@@ -252,7 +252,7 @@ export class Outbox {
 
 interface Step {
   writes: StoreWrites
-  puts: Entry[]
+  selection: Selection
   committed(): void
 }
 

@@ -22,6 +22,8 @@ export class Replica {
   #stored = new Set<Entry>()
   #endings = new Endings()
   #head: OutboxHead | undefined
+  /** The places given out by a write that storage never answered. */
+  #doubtful: Selection['sequences'] | undefined
   #hasRead = false
   #reported = new Set<string>()
   #engine: Engine
@@ -54,6 +56,7 @@ export class Replica {
     const next = head ?? { epoch: '', cleared, revision: found.at(-1)?.revision || 0, sequence: 0, tabs: {} }
     this.#head = next.sequence < highest ? { ...next, sequence: highest } : next
     this.#hasRead = true
+    this.#doubtful = undefined
     this.since = head?.revision ?? 0
     tabs.observe(next.tabs)
     if (news.size) this.#adopt(news)
@@ -130,6 +133,12 @@ export class Replica {
     return { writes, committed }
   }
 
+  /** Storage never answered, and may yet make the writes. */
+  mayHaveStored({ puts, sequences }: Selection): void {
+    for (const entry of puts.keys()) entry.mayBeStored = true
+    this.#doubtful = sequences
+  }
+
   /** Sorts the entries by revision, and gives the highest sequence number in them. */
   #mergeAll(found: StoredEntry[], news: Map<Entry, TransactionRecord>): number {
     const records = found
@@ -179,6 +188,9 @@ export class Replica {
     if (!known && isOver) return
     const entry = known ?? this.#engine.restore(record)
     if (known && known.sequence !== sequence) this.#engine.schedule.unsort()
+    // That write was made after all, so the places hold also for the entries that it left out.
+    if (entry.sequence === undefined && this.#doubtful?.get(entry) === sequence)
+      this.#doubtful.forEach((number, each) => (each.sequence ??= number))
     entry.sequence = sequence
     this.#setStored(entry, !isOver)
     if (dirty && !isOver && isAhead(entry.record, record)) this.dirty.add(entry)

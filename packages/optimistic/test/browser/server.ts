@@ -5,6 +5,7 @@ import { text } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
 import { build, defaultClientConditions } from 'vite'
 import { onTestFinished } from 'vitest'
+import { builtCore } from '../../../../scripts/built-core.js'
 
 let bundled: Promise<string> | undefined
 
@@ -13,6 +14,7 @@ async function bundleApp() {
     configFile: false,
     logLevel: 'error',
     resolve: { conditions: ['sanguine-source', ...defaultClientConditions] },
+    plugins: [process.env.MODE === 'dist' && builtCore()],
     build: {
       write: false,
       minify: false,

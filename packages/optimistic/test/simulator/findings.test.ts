@@ -342,3 +342,16 @@ test('S6: a write that is cancelled while its insert is being cancelled reports 
     expect(errors.filter((error) => !(error instanceof DependencyError))).toEqual([])
   }
 })
+
+test('S2, O5: a commit that lands late leaves a stored write behind the unstored one before it', async () => {
+  const { server, openTab, sentChanges } = browser()
+  const tab = await openTab()
+  tab.storage.answersAfter = new Promise((resolve) => setTimeout(resolve, 6000))
+  const draft = tab.edit(1, { a: 1 }, { delayMs: Infinity })
+  const later = tab.edit(1, { a: 2 })
+  await advance(6000)
+  expect(tab.client.transactions.list().map(({ id }) => id)).toEqual([draft.id, later.id])
+  draft.commit()
+  await server.accept()
+  expect(sentChanges()).toEqual([{ a: 1 }, { a: 2 }])
+})

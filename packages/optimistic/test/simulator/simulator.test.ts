@@ -33,6 +33,7 @@ const PINNED: [seed: number, fault: string][] = [
   [57716, 'after a crash, a confirmed insert stayed, though its row had come and gone'],
   [18923, 'a step that was on its way to the disk revived the dependents of a cancelled insert'],
   [26882, 'the outbox was read after the cache, and a temp row stayed beside its real row'],
+  [30007, 'a commit that landed late put a stored write before an unstored one on its row'],
   [81039, 'a completed delete by the real key went under its insert, and the row stayed'],
   [99618, "a cache that loaded late was past the echo of another tab's insert, and the row stayed"],
   [3838, 'a cancel that overtook a failure was reported'],

@@ -7,10 +7,16 @@ export function browser(shared: SetupOptions = {}) {
   const [name, disk, server] = [crypto.randomUUID(), new MemoryStore(), manualServer()]
   vi.stubGlobal('BroadcastChannel', undefined)
   async function openTab(options: SetupOptions = {}) {
-    const storage = { works: true }
+    /** With `answersAfter`, an exchange is made at once, and the tab hears of it when that resolves. */
+    const storage: { works: boolean; answersAfter?: Promise<unknown> } = { works: true }
     const store: OutboxStore = {
       durable: true,
-      exchange: (...args) => (storage.works ? disk.exchange(...args) : Promise.reject(new Error('Aborted'))),
+      exchange(...args) {
+        if (!storage.works) return Promise.reject(new Error('Aborted'))
+        const { answersAfter } = storage
+        const exchange = disk.exchange(...args)
+        return answersAfter ? answersAfter.then(() => exchange) : exchange
+      },
       eraseCaches: (name) => disk.eraseCaches(name),
     }
     const tab = await setup({ server, ...shared, ...options, client: { name, store } })
