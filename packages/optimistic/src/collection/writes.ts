@@ -59,7 +59,7 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
   function insert(stage: Stage, input: unknown, given: Key | undefined, position?: Position): void {
     const { schema } = owner.config
     const subject = where(table.id, given)
-    const own = copy(input, { subject, swap: context.tempIds.swap })
+    const own = copy(input, { subject, realKey: context.tempIds.lookUp })
     const row = schema ? parse(schema, own, subject) : own
     if (!isPlain(row)) throw new SanguineError(`${subject}: a row must be a plain object.`)
     const key =
@@ -78,7 +78,7 @@ export function createWrites(owner: Registration, transact: Transact): Writes {
   function update(stage: Stage, keys: Key[], recipe: (drafts: Row[]) => unknown): void {
     const rows = mapped(keys, (key) => table.view.get(key)!)
     const subject = { toString: () => where(table.id, keys.length === 1 ? keys[0] : undefined) }
-    edit(rows, recipe, subject, context.tempIds.swap).forEach((patches, at) =>
+    edit(rows, recipe, subject, context.tempIds.lookUp).forEach((patches, at) =>
       patch(stage, keys[at]!, rows[at]!, patches),
     )
   }

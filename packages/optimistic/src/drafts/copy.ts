@@ -1,17 +1,20 @@
 import { current, isDraft } from 'immer'
 import { SanguineError, type Subject } from '../errors.js'
+import type { Key } from '../keys.js'
 import { bytesOf, kindOf, setField, type Kind, type Row } from './values.js'
 
 const MAX_DEPTH = 100
-const NO_PATH: readonly unknown[] = []
 
-/** May answer `[replacement]` for any value or field name, which is then taken as it is. */
-export type Swap = (value: unknown, path: readonly unknown[]) => [unknown] | undefined
+/** The real key that takes the place of a temp id, and `undefined` for any other value. */
+export type RealKey = (value: unknown) => Key | undefined
 
 interface CopyOptions {
   /** Whom an error is about. */
   subject?: Subject
-  swap?: Swap
+  /** Asked for each scalar and each field name. */
+  realKey?: RealKey
+  /** Asked for all else. An object that it answers with is taken as it is. */
+  swap?: (value: unknown, path: readonly unknown[]) => unknown
   /** Filled with each object and its copy. */
   copies?: Map<unknown, unknown>
   /** The prototype of copied plain objects. */
@@ -22,9 +25,9 @@ interface CopyOptions {
 
 /** A deep copy that keeps shared and circular references. Opaque values are not copied. */
 export function copy<T>(root: T, options: CopyOptions = {}): T {
-  if (typeof root !== 'object') return (options.swap?.(root, NO_PATH) ?? [root])[0] as T
   const {
     subject = 'Sanguine',
+    realKey,
     swap,
     copies = new Map<unknown, unknown>(),
     prototype,
@@ -33,7 +36,7 @@ export function copy<T>(root: T, options: CopyOptions = {}): T {
   const path: unknown[] = []
 
   function visitAt(step: unknown, value: unknown): unknown {
-    if (value === undefined) return value
+    if (isScalar(value)) return realKey?.(value) ?? value
     path.push(step)
     const result = visit(value)
     path.pop()
@@ -42,8 +45,7 @@ export function copy<T>(root: T, options: CopyOptions = {}): T {
 
   function visit(value: unknown): unknown {
     const swapped = swap?.(value, path)
-    if (swapped) return swapped[0]
-    if (typeof value !== 'object') return value
+    if (swapped) return swapped
     if (copies.has(value)) return copies.get(value)
     if (isDraft(value)) return visit(current(value))
     const kind = kindOf(value)
@@ -64,7 +66,7 @@ export function copy<T>(root: T, options: CopyOptions = {}): T {
     if (kind === 'Object') {
       const object = keep((prototype ? Object.create(prototype) : {}) as Row)
       for (const field of Object.keys(value as Row)) {
-        setField(object, swapField(field, swap), visitAt(field, (value as Row)[field]))
+        setField(object, realField(field, realKey), visitAt(field, (value as Row)[field]))
       }
       return object
     }
@@ -84,13 +86,16 @@ export function copy<T>(root: T, options: CopyOptions = {}): T {
     return map
   }
 
-  return visit(root) as T
+  return (isScalar(root) ? visitAt(0, root) : visit(root)) as T
+}
+
+function isScalar(value: unknown): boolean {
+  return !value || (typeof value !== 'object' && typeof value !== 'function' && typeof value !== 'symbol')
 }
 
 /** A field may be named by a temp id. */
-export function swapField(field: string, swap: Swap | undefined): string {
-  const swapped = swap?.(field, NO_PATH)
-  return swapped ? String(swapped[0]) : field
+export function realField(field: string, realKey: RealKey | undefined): string {
+  return realKey ? String(realKey(field) ?? field) : field
 }
 
 function copyBytes(value: object): unknown {

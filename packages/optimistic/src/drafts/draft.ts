@@ -1,7 +1,7 @@
 import { enableMapSet, Immer, immerable, isDraft } from 'immer'
 import { assertSync, SanguineError, type Subject } from '../errors.js'
 import { mapped } from '../mapped.js'
-import { copy, swapField, type Swap } from './copy.js'
+import { copy, realField, type RealKey } from './copy.js'
 import { diff, type Patch } from './patches.js'
 import { contains, equal, isPlain, kindOf, type Row } from './values.js'
 
@@ -24,11 +24,11 @@ function isMutableLeaf(value: unknown): boolean {
   return kind === 'Date' || kind === 'RegExp' || kind === 'Bytes'
 }
 
-function keepMembers(value: unknown): [unknown] | undefined {
+function keepMembers(value: unknown): unknown {
   if (!(value instanceof Map || value instanceof Set)) return undefined
   enableMapSet()
   // Members are found by identity, so they are copied only when they must be.
-  return contains(value, isMutableLeaf) ? undefined : [value]
+  return contains(value, isMutableLeaf) ? undefined : value
 }
 
 function isFlat(row: Row): boolean {
@@ -45,7 +45,7 @@ export function edit(
   rows: Row[],
   recipe: (drafts: Row[]) => unknown,
   subject: Subject,
-  swap: Swap | undefined,
+  realKey: RealKey | undefined,
 ): Patch[][] {
   let originals: Map<unknown, unknown> | undefined
   const bases = mapped(rows, (row) => {
@@ -69,16 +69,16 @@ export function edit(
       ? [immer.produce(bases[0]!, (draft) => run([draft]))]
       : immer.produce(bases, (list) => run(bases.map((_, index) => list[index]!)))
 
-  const restore: Swap = (value, path) => {
+  const swap = (value: unknown): unknown => {
     const original = originals?.get(value)
-    return original && equal(original, value) ? [original] : swap?.(value, path)
+    return equal(original, value) && original
   }
   const patches = mapped(rows, (row, index) =>
     mapped(diff(row, results[index]!), (patch): Patch => {
-      if (!swap && typeof patch[1] !== 'object') return patch
-      const path = patch[0].map((field) => swapField(field, swap))
+      if (!realKey && typeof patch[1] !== 'object') return patch
+      const path = patch[0].map((field) => realField(field, realKey))
       return patch.length > 1
-        ? [path, copy(patch[1], { subject, swap: restore, wrappers: -path.length })]
+        ? [path, copy(patch[1], { subject, realKey, swap, wrappers: -path.length })]
         : [path]
     }),
   )

@@ -1,5 +1,5 @@
 import { isTempId, type Key } from '../keys.js'
-import { copy, type Swap } from './copy.js'
+import { copy, type RealKey } from './copy.js'
 import { contains } from './values.js'
 
 /** A temp id lives on in closures and URLs, so its fate is remembered for long, but not for ever. */
@@ -13,9 +13,9 @@ export class TempIds {
     return this.#fates.size > 0
   }
 
-  /** For `copy`: puts real keys in place of temp ids. There is none until an id has a fate. */
-  get swap(): Swap | undefined {
-    return this.hasFates ? swapOf((value) => this.realKey(value)) : undefined
+  /** For `copy`, which has less to do without it. */
+  get lookUp(): RealKey | undefined {
+    return this.hasFates ? (value) => this.realKey(value) : undefined
   }
 
   realKey(value: unknown): Key | undefined {
@@ -40,14 +40,8 @@ export class TempIds {
 }
 
 /** The value with real keys in place of temp ids. The same value, if it holds none of them. */
-export function replaceIds<T>(value: T, realKey: (value: unknown) => Key | undefined): T {
-  if (!contains(value, (item) => realKey(item) !== undefined)) return value
-  return copy(value, { swap: swapOf(realKey), wrappers: Infinity })
-}
-
-function swapOf(realKey: (value: unknown) => Key | undefined): Swap {
-  return (value) => {
-    const real = realKey(value)
-    return real === undefined ? undefined : [real]
-  }
+export function replaceIds<T>(value: T, realKey: RealKey): T {
+  return contains(value, (item) => realKey(item) !== undefined)
+    ? copy(value, { realKey, wrappers: Infinity })
+    : value
 }

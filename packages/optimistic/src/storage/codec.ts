@@ -20,22 +20,21 @@ interface Sealed {
 /** Room for the levels that a record puts around the app's values. */
 const WRAPPER_LEVELS = 8
 
+/** Of a value that is no scalar. */
 function needsCodec(value: unknown): boolean {
-  if (typeof value === 'function' || typeof value === 'symbol') return true
-  if (typeof value !== 'object' || !value || kindOf(value)) return false
-  return !(typeof Blob === 'function' && value instanceof Blob)
+  return !kindOf(value) && !(typeof Blob === 'function' && value instanceof Blob)
 }
 
 /** Throws a `StorageError` that names the path of a value that would not come back as it went in. */
 export function seal(value: unknown, codec?: Codec): Sealed {
   const boxes = new Map<unknown, { encoded: unknown }>()
 
-  function swap(item: unknown, path: readonly unknown[]): [unknown] | undefined {
+  function swap(item: unknown, path: readonly unknown[]): unknown {
     if (!needsCodec(item)) return undefined
     try {
       const box = boxes.get(item) ?? { encoded: seal(codec!.encode(item)).data }
       boxes.set(item, box)
-      return [box]
+      return box
     } catch (cause) {
       throw new StorageError(
         `the value at ${path.map(String).join('.')} needs a codec that encodes it`,

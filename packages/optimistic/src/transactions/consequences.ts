@@ -1,3 +1,4 @@
+import type { RealKey } from '../drafts/copy.js'
 import { applyPatches, surviving } from '../drafts/patches.js'
 import { replaceIds } from '../drafts/temp-ids.js'
 import { DependencyError, where } from '../errors.js'
@@ -152,7 +153,7 @@ function follow(plan: Plan, ledger: Ledger, source: Entry, ops: Op[]): void {
 export function rekey(
   ledger: Ledger,
   record: TransactionRecord,
-  realId: (value: unknown) => Key | undefined,
+  realId: RealKey,
   realKeys?: Map<string, Map<Key, Key>>,
 ): Pick<TransactionRecord, 'ops' | 'action'> | undefined {
   const ops = record.ops.map((op, index): Op => {

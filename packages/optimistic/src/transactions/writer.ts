@@ -50,7 +50,7 @@ export class Writer {
         `${subject} would never be sent from inside transact(). Call it by itself, or from another action.`,
       )
     }
-    const args = copy(given, { subject, swap: this.#engine.context.tempIds.swap })
+    const args = copy(given, { subject, realKey: this.#engine.context.tempIds.lookUp })
     const action = { action: { name: config.name, args }, order: config.order ?? 'global' }
     return this.#open(options, action, () => assertSync(apply(args), `${subject}: apply`))
   }
