@@ -11,19 +11,13 @@ import {
   type Owner,
   type Project,
 } from './collections.js'
+import type { Search } from './search.js'
 
-const SPECIAL = /[$()*+.?[\\\]^{|}]/g
-
-/** The issues of one project or of all, whose number is `search` or whose title has each of its words. */
-export function findIssues(projectId: number | undefined, search: string): Query<Issue> {
+/** The issues that a search finds, in one project or in all. */
+export function findIssues(projectId: number | undefined, { matches }: Search): Query<Issue> {
   // An equality is served by an index, so the function below sees only this project's rows.
   const scope = projectId === undefined ? query(issues) : query(issues).where({ projectId })
-  // Patterns, as a copy of each title in lower case would cost more than the search itself.
-  const words = search.match(/\S+/g)?.map((word) => new RegExp(word.replace(SPECIAL, '\\$&'), 'i'))
-  if (!words) return scope
-
-  const number = Number(/^\s*#?(\d+)\s*$/.exec(search)?.[1])
-  return scope.where(({ id, title }) => id === number || words.every((word) => word.test(title)))
+  return matches ? scope.where(matches) : scope
 }
 
 // Browsers compare far faster without a collator's options, so zeros put "Row 9" before "Row 10".

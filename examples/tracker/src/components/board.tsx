@@ -64,7 +64,7 @@ function Column({
         {label} <Count value={totalOf(status)} />
       </h2>
       <VirtualIssues
-        key={`${sort} ${search}`}
+        key={`${sort} ${search.text}`}
         label={label}
         shown={shown}
         sort={sort}

@@ -1,9 +1,10 @@
 import { useCollection, useLiveQuery, type Query } from '@sanguine/react-optimistic'
-import { memo, startTransition, useDeferredValue, useEffect, useMemo, useState, type ReactNode } from 'react'
+import { memo, useDeferredValue, useMemo, useRef, useState, type ReactNode } from 'react'
 import type { Status } from '../../shared/model.js'
-import { issues, projects, type Issue, type Project } from '../collections.js'
+import { projects, type Issue, type Project } from '../collections.js'
 import { usePreferences } from '../preferences.js'
 import { countByStatus, findIssues, type Sort } from '../queries.js'
+import { useSearch, type Search } from '../search.js'
 import { Board } from './board.js'
 import { IssueList } from './issue-list.js'
 import { NewIssue } from './new-issue.js'
@@ -11,13 +12,10 @@ import { Notice } from './notice.js'
 import { ShortcutHints } from './shortcut-hints.js'
 import { Toolbar } from './toolbar.js'
 
-const LARGE_TABLE = 10_000
-const TYPING_PAUSE_MS = 200
-
 /** What the list and the board both show. */
 export interface Results {
   found: Query<Issue>
-  search: string
+  search: Search
   sort: Sort
   /** How many of them have a status, or how many there are. */
   totalOf: (status?: Status) => number
@@ -31,25 +29,20 @@ export function IssueBrowser({ project }: { project?: Project }): ReactNode {
   // A new query reads every issue once. Rendered as a transition, it lets input through between components.
   const { view, sort } = useDeferredValue(usePreferences())
   const [tab, setTab] = useState<Status>()
-  const [typed, setTyped] = useState('')
-  const [search, setSearch] = useState('')
-  // In a large table, a search also waits for a pause in the typing.
-  useEffect(() => {
-    const pause = issues.size > LARGE_TABLE ? TYPING_PAUSE_MS : 0
-    const timer = setTimeout(() => startTransition(() => setSearch(typed.trim())), pause)
-    return () => clearTimeout(timer)
-  }, [typed])
+  const { search, searchSoon, searchNow } = useSearch()
+  const searchBox = useRef<HTMLInputElement>(null)
 
   /** Lifts the filters that would hide a new issue. */
   function reveal(): void {
-    setTyped('')
+    searchBox.current!.value = ''
+    searchSoon('')
     if (tab !== 'todo') setTab(undefined)
   }
 
   return (
     <>
       <NewIssue project={project} onAdd={reveal} />
-      <Toolbar search={typed} onSearch={setTyped} onSubmit={() => setSearch(typed.trim())} />
+      <Toolbar searchBox={searchBox} onSearch={searchSoon} onSubmit={searchNow} />
       <Found projectId={project?.id} search={search} view={view} sort={sort} tab={tab} onTab={setTab} />
       <ShortcutHints />
     </>
@@ -58,14 +51,14 @@ export function IssueBrowser({ project }: { project?: Project }): ReactNode {
 
 interface FoundProps {
   projectId?: number
-  search: string
+  search: Search
   view: 'list' | 'board'
   sort: Sort
   tab?: Status
   onTab: (tab?: Status) => void
 }
 
-/** Apart from the search box, so that a keystroke renders none of it. */
+/** Memoized, so that a new sort or view reaches it only as a transition. */
 const Found = memo(function Found({ projectId, search, view, sort, tab, onTab }: FoundProps): ReactNode {
   const hasProjects = useCollection(projects).data.length > 0
   const found = useMemo(() => findIssues(projectId, search), [projectId, search])
@@ -74,7 +67,7 @@ const Found = memo(function Found({ projectId, search, view, sort, tab, onTab }:
     counts.reduce((sum, group) => (!wanted || group.status === wanted ? sum + group.total : sum), 0)
 
   const hint = hasProjects ? 'Add one in the box above.' : 'Start with a new project, in the sidebar.'
-  const empty = search ? (
+  const empty = search.text ? (
     <Notice status={status} title="No issues match" text="Search by words of the title, or by number." />
   ) : (
     <Notice status={status} title="No issues here" text={hint} />

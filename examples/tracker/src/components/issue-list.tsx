@@ -85,7 +85,7 @@ export function IssueList({
         empty
       ) : (
         <VirtualIssues
-          key={`${tab} ${sort} ${search}`}
+          key={`${tab} ${sort} ${search.text}`}
           label="Issues"
           shown={shown}
           sort={sort}

@@ -19,7 +19,7 @@ interface Props<V> {
   onPick: (value: V) => void
 }
 
-/** A menu in a popover: the browser places it, closes it, and gives the focus back. */
+/** A menu in a popover: the browser places it, and closes it on Escape or a click elsewhere. */
 export function Picker<V extends string | number | null>({
   label,
   options,
@@ -30,14 +30,22 @@ export function Picker<V extends string | number | null>({
   onPick,
 }: Props<V>): ReactNode {
   const id = useId()
-  const menu = useRef<HTMLDivElement>(null)
+  const button = useRef<HTMLButtonElement>(null)
   const [open, setOpen] = useState(false)
   const current = options.find((option) => option.value === value)
   const name = current ? `${label}: ${current.label}` : label
 
+  function pick(value: V): void {
+    // Each time that the focus moves, the browser lays out what has changed. In this order it does so once.
+    flushSync(() => setOpen(false))
+    flushSync(() => onPick(value))
+    button.current?.focus()
+  }
+
   return (
     <>
       <button
+        ref={button}
         type="button"
         className={iconOnly ? 'icon' : 'button'}
         title={name}
@@ -46,41 +54,38 @@ export function Picker<V extends string | number | null>({
         aria-expanded={open}
         aria-keyshortcuts={shortcut}
         popoverTarget={id}
+        // The menu must exist by the time that the browser looks for it.
+        onClick={() => flushSync(() => setOpen(true))}
       >
         {current?.icon ?? icon}
         {!iconOnly && <span className="truncate">{current?.label ?? label}</span>}
       </button>
-      <div
-        id={id}
-        ref={menu}
-        className="menu"
-        role="menu"
-        aria-label={label}
-        popover="auto"
-        // The items must exist by the time that the browser looks for one to focus.
-        onBeforeToggle={({ newState }) => (newState === 'open' ? flushSync(() => setOpen(true)) : undefined)}
-        onToggle={({ newState }) => setOpen(newState === 'open')}
-        onKeyDown={moveInMenu}
-      >
-        {open &&
-          options.map((option) => (
+      {open && (
+        <div
+          id={id}
+          className="menu"
+          role="menu"
+          aria-label={label}
+          popover="auto"
+          onToggle={({ newState }) => setOpen(newState === 'open')}
+          onKeyDown={moveInMenu}
+        >
+          {options.map((option) => (
             <button
               key={option.value}
               type="button"
               role="menuitemradio"
               aria-checked={option === current}
               ref={(item) => void item?.toggleAttribute('autofocus', option === (current ?? options[0]))}
-              onClick={() => {
-                menu.current?.hidePopover()
-                onPick(option.value)
-              }}
+              onClick={() => pick(option.value)}
             >
               {option.icon}
               <span className="truncate">{option.label}</span>
               {option === current && <Check />}
             </button>
           ))}
-      </div>
+        </div>
+      )}
     </>
   )
 }

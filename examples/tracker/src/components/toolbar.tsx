@@ -1,5 +1,5 @@
 import { Columns3, List, Search, X } from 'lucide-react'
-import { useRef, type ReactNode } from 'react'
+import type { ReactNode, RefObject } from 'react'
 import { flushSync } from 'react-dom'
 import { MAX_TITLE_LENGTH } from '../../shared/model.js'
 import { usePreferences } from '../preferences.js'
@@ -12,28 +12,29 @@ const VIEWS = [
 ] as const
 
 interface Props {
-  search: string
+  searchBox: RefObject<HTMLInputElement | null>
   onSearch: (text: string) => void
   /** The keyboard is about to move from the search to its results. */
-  onSubmit: () => void
+  onSubmit: (text: string) => void
 }
 
-export function Toolbar({ search, onSearch, onSubmit }: Props): ReactNode {
+export function Toolbar({ searchBox, onSearch, onSubmit }: Props): ReactNode {
   const { view, sort } = usePreferences()
   const set = usePreferences.setState
-  const input = useRef<HTMLInputElement>(null)
 
   function clear(): void {
+    searchBox.current!.value = ''
+    searchBox.current!.focus()
     onSearch('')
-    input.current?.focus()
   }
 
   return (
     <div className="toolbar">
       <search>
         <Search />
+        {/* Its text is no state, as a render for a key would make React start the results anew. */}
         <input
-          ref={input}
+          ref={searchBox}
           type="text"
           role="searchbox"
           aria-label="Search"
@@ -41,18 +42,15 @@ export function Toolbar({ search, onSearch, onSubmit }: Props): ReactNode {
           placeholder="Search"
           enterKeyHint="search"
           maxLength={MAX_TITLE_LENGTH}
-          value={search}
           onChange={(event) => onSearch(event.target.value)}
-          onKeyDown={({ key }) => {
-            if (key === 'Escape') onSearch('')
-            if (key === 'Enter' || key === 'ArrowDown') flushSync(onSubmit)
+          onKeyDown={({ key, currentTarget }) => {
+            if (key === 'Escape') clear()
+            if (key === 'Enter' || key === 'ArrowDown') flushSync(() => onSubmit(currentTarget.value))
           }}
         />
-        {search && (
-          <button className="icon" aria-label="Clear search" title="Clear search" onClick={clear}>
-            <X />
-          </button>
-        )}
+        <button className="icon" aria-label="Clear search" title="Clear search" onClick={clear}>
+          <X />
+        </button>
       </search>
       <Picker label="Sort" options={SORT_OPTIONS} value={sort} onPick={(sort) => set({ sort })} />
       <div className="views" role="group" aria-label="View">

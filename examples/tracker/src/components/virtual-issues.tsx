@@ -1,13 +1,16 @@
 import { useLiveQuery, type Query } from '@sanguine/react-optimistic'
-import { useVirtualizer } from '@tanstack/react-virtual'
-import { useDeferredValue, useRef, useState, type ReactNode } from 'react'
+import { useDeferredValue, useEffect, useRef, useState, type ReactNode } from 'react'
 import { issues, type Issue } from '../collections.js'
 import { useKeptFocus } from '../kept-focus.js'
 import { SORTS, type Sort } from '../queries.js'
+import { useVisibleRows } from '../visible-rows.js'
 
 /** The query holds one page, which needs no full sort. Its margins show while the next page is computed. */
 const PAGE_ROWS = 400
 const MARGIN_ROWS = 75
+/** Rendered beyond each edge, for a scroll or the keyboard to reach. */
+const SPARE_ROWS = 2
+const SCROLL_REST_MS = 150
 
 interface Props {
   label: string
@@ -28,22 +31,8 @@ interface Line {
 /** A list of any length. Only the rows on screen are rendered, and one that is being typed in. */
 export function VirtualIssues({ label, shown, sort, total, height, children }: Props): ReactNode {
   const scroller = useRef<HTMLDivElement>(null)
-  const virtualizer = useVirtualizer({
-    count: total,
-    getScrollElement: () => scroller.current,
-    estimateSize: () => height,
-    overscan: 2,
-    // Without a guess, the rows would wait for the commit, after which React cannot pause for a keystroke.
-    initialRect: { width: innerWidth, height: innerHeight * 0.75 },
-  })
-  const items = virtualizer.getVirtualItems()
-
-  const onScreen = Math.floor((items[0]?.index ?? 0) / PAGE_ROWS)
-  const [wanted, setWanted] = useState(0)
-  // A page takes a pass over the rows, so those that a drag of the scrollbar flies past are left out.
-  const distance = Math.abs(onScreen - wanted)
-  if (distance === 1 || (distance > 1 && !virtualizer.isScrolling)) setWanted(onScreen)
-  const page = useDeferredValue(wanted)
+  const [first, last] = useVisibleRows(scroller, height)
+  const page = usePage(first)
   const offset = Math.max(0, page * PAGE_ROWS - MARGIN_ROWS)
   const end = (page + 1) * PAGE_ROWS + MARGIN_ROWS
   const { data } = useLiveQuery(
@@ -51,10 +40,10 @@ export function VirtualIssues({ label, shown, sort, total, height, children }: P
     [shown, sort, offset, end],
   )
 
-  const lines = items.flatMap(({ index }): Line[] => {
-    const issue = data[index - offset]
-    return issue ? [{ index, issue }] : []
-  })
+  const from = Math.max(offset, first - SPARE_ROWS)
+  const lines = data
+    .slice(from - offset, Math.max(0, last + 1 + SPARE_ROWS - offset))
+    .map((issue, at): Line => ({ index: from + at, issue }))
 
   // To unmount a row would lose what is being typed in it.
   const [typing, setTyping] = useState<Line>()
@@ -68,7 +57,7 @@ export function VirtualIssues({ label, shown, sort, total, height, children }: P
 
   return (
     <div className="scroller" ref={scroller} tabIndex={-1} {...useKeptFocus()}>
-      <ul aria-label={label} style={{ height: virtualizer.getTotalSize() }}>
+      <ul aria-label={label} style={{ height: total * height }}>
         {lines.map((line) => (
           <li
             key={keyOf(line.issue)}
@@ -79,12 +68,31 @@ export function VirtualIssues({ label, shown, sort, total, height, children }: P
             onFocus={({ target }) => setTyping(target.matches('input[type=text]') ? line : undefined)}
             onBlur={() => setTyping(undefined)}
           >
-            {children(line.issue)}
+            <Soon now={line.index >= first && line.index <= last}>{children(line.issue)}</Soon>
           </li>
         ))}
       </ul>
     </div>
   )
+}
+
+/** The page for a row. Each takes a pass over the rows, so those that a drag flies past are left out. */
+function usePage(row: number): number {
+  const onScreen = Math.floor(row / PAGE_ROWS)
+  const [page, setPage] = useState(0)
+  if (Math.abs(onScreen - page) === 1) setPage(onScreen)
+  useEffect(() => {
+    if (onScreen === page) return
+    const timer = setTimeout(() => setPage(onScreen), SCROLL_REST_MS)
+    return () => clearTimeout(timer)
+  }, [onScreen, page])
+  return useDeferredValue(page)
+}
+
+/** Mounts what is out of sight in the background, so that it does not delay what is in sight. */
+function Soon({ now, children }: { now: boolean; children: ReactNode }): ReactNode {
+  const later = useDeferredValue(true, now)
+  return (now || later) && children
 }
 
 /** It outlives a temp id, so the row keeps its focus and what is being typed in it. */
