@@ -12,12 +12,14 @@ export interface Search {
   matches?: (issue: Issue) => boolean
 }
 
-/** The search to show, and two ways to change it: for a key that was typed, and at once. */
-export function useSearch(): {
+interface SearchState {
   search: Search
+  /** For each key that is typed. */
   searchSoon: (text: string) => void
   searchNow: (text: string) => void
-} {
+}
+
+export function useIssueSearch(): SearchState {
   const [search, setSearch] = useState(() => searchFor(''))
   const timers = useRef<number[]>([])
   const later = (ms: number, work: () => void) => timers.current.push(window.setTimeout(work, ms))
@@ -29,7 +31,7 @@ export function useSearch(): {
     const next = searchFor(text)
     if (issues.size <= LARGE_TABLE) return startTransition(() => show(next))
 
-    // A query cannot stop for a key. So the titles are read in slices while we wait for a pause in the typing.
+    // A query cannot stop for a key. So the titles are read in slices, during the wait for a pause in the typing.
     for (let slice = 0; slice < SLICES; slice++)
       later(((slice + 1) / (SLICES + 1)) * TYPING_PAUSE_MS, () => readAhead(next, slice))
     later(TYPING_PAUSE_MS, () => startTransition(() => show(next)))

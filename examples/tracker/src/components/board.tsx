@@ -1,4 +1,4 @@
-import { useMemo, useState, type DragEvent, type ReactNode } from 'react'
+import { memo, useMemo, useState, type DragEvent, type ReactNode } from 'react'
 import type { Status } from '../../shared/model.js'
 import { issues } from '../collections.js'
 import { editIssues } from '../writes.js'
@@ -13,25 +13,30 @@ const CARD_HEIGHT_PX = 100
 const DRAGGED_ID = 'application/x-tracker-issue'
 
 /** A column for each status. Moving a card is only an edit: the queries put it in its new place. */
-export function Board(results: Results): ReactNode {
-  if (results.totalOf() === 0) return results.empty
+export function Board({ totalOf, empty, ...results }: Results): ReactNode {
+  if (totalOf() === 0) return empty
   return (
     <div className="board">
       {STATUS_OPTIONS.map((option) => (
-        <Column key={option.value} option={option} {...results} />
+        <Column key={option.value} option={option} total={totalOf(option.value)} {...results} />
       ))}
     </div>
   )
 }
 
-function Column({
+interface ColumnProps extends Omit<Results, 'totalOf' | 'empty'> {
+  option: Option<Status>
+  total: number
+}
+
+const Column = memo(function Column({
   option,
+  total,
   found,
   search,
   sort,
-  totalOf,
   showProject,
-}: Results & { option: Option<Status> }): ReactNode {
+}: ColumnProps): ReactNode {
   const { value: status, label, icon } = option
   const shown = useMemo(() => found.where({ status }), [found, status])
   const [over, setOver] = useState(false)
@@ -61,14 +66,14 @@ function Column({
     >
       <h2>
         {icon}
-        {label} <Count value={totalOf(status)} />
+        {label} <Count value={total} />
       </h2>
       <VirtualIssues
         key={`${sort} ${search.text}`}
         label={label}
         shown={shown}
         sort={sort}
-        total={totalOf(status)}
+        total={total}
         height={CARD_HEIGHT_PX}
       >
         {(issue) => (
@@ -83,4 +88,4 @@ function Column({
       </VirtualIssues>
     </section>
   )
-}
+})

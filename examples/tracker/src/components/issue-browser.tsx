@@ -4,7 +4,7 @@ import type { Status } from '../../shared/model.js'
 import { projects, type Issue, type Project } from '../collections.js'
 import { usePreferences } from '../preferences.js'
 import { countByStatus, findIssues, type Sort } from '../queries.js'
-import { useSearch, type Search } from '../search.js'
+import { useIssueSearch, type Search } from '../search.js'
 import { Board } from './board.js'
 import { IssueList } from './issue-list.js'
 import { NewIssue } from './new-issue.js'
@@ -29,7 +29,7 @@ export function IssueBrowser({ project }: { project?: Project }): ReactNode {
   // A new query reads every issue once. Rendered as a transition, it lets input through between components.
   const { view, sort } = useDeferredValue(usePreferences())
   const [tab, setTab] = useState<Status>()
-  const { search, searchSoon, searchNow } = useSearch()
+  const { search, searchSoon, searchNow } = useIssueSearch()
   const searchBox = useRef<HTMLInputElement>(null)
 
   /** Lifts the filters that would hide a new issue. */
