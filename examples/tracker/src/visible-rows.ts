@@ -22,10 +22,12 @@ export function useVisibleRows(
     }
     const observer = new ResizeObserver(update)
     observer.observe(element)
-    element.addEventListener('scroll', update)
+    // A scroll is reported once a frame, and keys that move from row to row can come faster.
+    const events = ['scroll', 'keydown']
+    for (const type of events) element.addEventListener(type, update)
     return () => {
       observer.disconnect()
-      element.removeEventListener('scroll', update)
+      for (const type of events) element.removeEventListener(type, update)
     }
   }, [scroller, rowHeight])
 

@@ -1,5 +1,5 @@
 import { useLiveQuery, type Query } from '@sanguine/react-optimistic'
-import { useDeferredValue, useEffect, useRef, useState, type ReactNode } from 'react'
+import { startTransition, useDeferredValue, useEffect, useRef, useState, type ReactNode } from 'react'
 import { issues, type Issue } from '../collections.js'
 import { useKeptFocus } from '../kept-focus.js'
 import { SORTS, type Sort } from '../queries.js'
@@ -32,6 +32,10 @@ interface Line {
 export function VirtualIssues({ label, shown, sort, total, height, children }: Props): ReactNode {
   const scroller = useRef<HTMLDivElement>(null)
   const [first, last] = useVisibleRows(scroller, height)
+  // A spare row can wait, unless the list is moving towards it.
+  const isScrolling = useDeferredValue(first) !== first
+  const isUrgent = (index: number) => isScrolling || (index >= first && index <= last)
+
   const page = usePage(first)
   const offset = Math.max(0, page * PAGE_ROWS - MARGIN_ROWS)
   const end = (page + 1) * PAGE_ROWS + MARGIN_ROWS
@@ -68,7 +72,7 @@ export function VirtualIssues({ label, shown, sort, total, height, children }: P
             onFocus={({ target }) => setTyping(target.matches('input[type=text]') ? line : undefined)}
             onBlur={() => setTyping(undefined)}
           >
-            <Soon now={line.index >= first && line.index <= last}>{children(line.issue)}</Soon>
+            <Soon now={isUrgent(line.index)}>{children(line.issue)}</Soon>
           </li>
         ))}
       </ul>
@@ -89,10 +93,14 @@ function usePage(row: number): number {
   return useDeferredValue(page)
 }
 
-/** Mounts what is out of sight in the background, so that it does not delay what is in sight. */
+/** Mounts its children now, or else in the background, where they do not delay a frame. */
 function Soon({ now, children }: { now: boolean; children: ReactNode }): ReactNode {
-  const later = useDeferredValue(true, now)
-  return (now || later) && children
+  const [isMounted, setMounted] = useState(now)
+  if (now && !isMounted) setMounted(true)
+  useEffect(() => {
+    if (!isMounted) startTransition(() => setMounted(true))
+  }, [isMounted])
+  return isMounted && children
 }
 
 /** It outlives a temp id, so the row keeps its focus and what is being typed in it. */
