@@ -4,6 +4,7 @@ import { createInterface } from 'node:readline'
 import { text } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
+import { lock } from 'proper-lockfile'
 
 const cwd = fileURLToPath(new URL('..', import.meta.url))
 // Vitest's NODE_ENV would make it a development build, and a developer's own database is not for tests.
@@ -16,11 +17,16 @@ const env = {
 
 /** The first half of `npm start`. */
 export async function buildApp(settings = {}, outDir = 'dist') {
+  // Vite refuses a second build of one project, so test files take turns.
+  const unlock = await lock(cwd, {
+    lockfilePath: `${cwd}build.lock`,
+    retries: { retries: 240, factor: 1, minTimeout: 500 },
+  })
   await promisify(execFile)(`npm run build -- --outDir "${outDir}"`, {
     cwd,
     env: { ...env, ...settings },
     shell: true,
-  })
+  }).finally(unlock)
 }
 
 /** The second half. Rejects with what the server printed if it does not start. */
