@@ -3,6 +3,7 @@ import { bundle } from './bundle.js'
 
 const APP = `export { createCollection, useCollection } from '@sanguine/react-optimistic'\n`
 const DEVTOOLS = `export { Devtools } from '@sanguine/react-optimistic/devtools'\n`
+const INSPECT = `optimistic/${process.env.MODE === 'dist' ? 'dist/inspect/rows.js' : 'src/inspect/rows.ts'}`
 
 /** The code that each module adds to the bundle, without comments. */
 async function modulesOf(mode: 'development' | 'production', code: string) {
@@ -23,5 +24,5 @@ test('a production bundle gains an empty component, and nothing else', async () 
     ),
   })
   expect(Object.keys(without).filter((id) => /\/(inspect|testing)\//.test(id))).toEqual([])
-  expect(Object.keys(await modulesOf('development', DEVTOOLS))).toContain('optimistic/src/inspect/rows.ts')
+  expect(Object.keys(await modulesOf('development', DEVTOOLS))).toContain(INSPECT)
 })
