@@ -1,6 +1,6 @@
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
-import { connect, createServer, type AddressInfo } from 'node:net'
+import { connect, createServer, type AddressInfo, type Socket } from 'node:net'
 import { PGlite } from '@electric-sql/pglite'
 import pg from 'pg'
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
@@ -195,11 +195,47 @@ describe('with several connections', () => {
   })
 })
 
+/** Listens for clients, and gives `join` each one with a connection to Postgres. Returns its URL. */
+async function startRelay(join: (client: Socket, server: Socket) => void) {
+  const relay = createServer({ noDelay: true }, (client) =>
+    join(client, connect({ port: postgres.port, host: '127.0.0.1', noDelay: true })),
+  )
+  await once(relay.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => void relay.close())
+  return `postgres://test@127.0.0.1:${(relay.address() as AddressInfo).port}/postgres`
+}
+
+test('a connection that Postgres ends in the packet that opens it fails the call, not the process', async () => {
+  const READY_FOR_QUERY = 'Z\0\0\0\x05I'
+  const url = await startRelay((client, server) => {
+    const held: Buffer[] = []
+    client.on('error', () => {}).once('data', (startup) => server.write(startup))
+    server.on('close', () => client.end(Buffer.concat(held)))
+    server.on('data', (data: Buffer) => {
+      held.push(data)
+      if (!data.includes(READY_FOR_QUERY)) return
+      void pool.query(
+        `select pg_terminate_backend(pid) from pg_stat_activity where application_name = 'ended'`,
+      )
+    })
+  })
+  const db = new pg.Pool({ connectionString: url, application_name: 'ended' })
+  onTestFinished(() => db.end())
+
+  await expect(runOnce(db, KEY, effect)).rejects.toThrow(/connection error/)
+  expect(db.totalCount).toBe(0)
+})
+
+test('a pool whose connect only returns a promise works too', async () => {
+  const db = { query: (sql: string) => pool.query(sql), connect: () => pool.connect() }
+
+  expect((await runOnce(db, KEY, effect)).result).toBe(1)
+})
+
 /** Relays to Postgres, and now and then cuts a connection in place of passing on a query or its answer. */
 async function flakyRelay() {
   const cuts = { afterCommit: 0 }
-  const relay = createServer({ noDelay: true }, (client) => {
-    const server = connect({ port: postgres.port, host: '127.0.0.1', noDelay: true })
+  const url = await startRelay((client, server) => {
     for (const [from, to] of [
       [client, server],
       [server, client],
@@ -213,9 +249,7 @@ async function flakyRelay() {
       })
     }
   })
-  await once(relay.listen(0, '127.0.0.1'), 'listening')
-  onTestFinished(() => void relay.close())
-  return { cuts, url: `postgres://test@127.0.0.1:${(relay.address() as AddressInfo).port}/postgres` }
+  return { cuts, url }
 }
 
 test(

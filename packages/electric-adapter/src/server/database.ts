@@ -16,6 +16,11 @@ interface Pool extends Queryable {
   connect(): Promise<PoolClient>
 }
 
+/** `pg` calls back and returns nothing. A wrapper around it may only return a promise. */
+interface Lender {
+  connect(lend: (error: unknown, client?: PoolClient) => void): Promise<PoolClient> | undefined
+}
+
 interface Embedded extends Queryable {
   transaction<R>(work: (tx: Queryable) => Promise<R>): Promise<R>
 }
@@ -40,11 +45,9 @@ export async function inTransaction<R>(db: Database, work: (tx: Queryable) => Pr
     throw new SanguineError('The database must be a pg Pool (not a single Client) or a PGlite instance.')
   }
 
-  const client = await (db as Pool).connect()
   let isBroken = false
-  // The pool does not listen to a client that it has lent out, and an unheard error ends the process.
   const onError = (): void => void (isBroken = true)
-  client.on('error', onError)
+  const client = await borrow(db as Pool, onError)
   try {
     await client.query('begin')
     const result = await work(client)
@@ -57,4 +60,20 @@ export async function inTransaction<R>(db: Database, work: (tx: Queryable) => Pr
     client.release(isBroken)
     client.off('error', onError)
   }
+}
+
+/**
+ * The pool does not listen to a client that it has lent out, and an unheard error ends the process.
+ * One can come in the packet that opens the connection, so listening after an `await` is too late.
+ */
+function borrow(pool: Lender, onError: () => void): Promise<PoolClient> {
+  return new Promise((resolve, reject) => {
+    function lend(error: unknown, client?: PoolClient): void {
+      if (error) return reject(error)
+      if (!client) return
+      client.on('error', onError)
+      resolve(client)
+    }
+    pool.connect(lend)?.then((client) => lend(undefined, client), reject)
+  })
 }
