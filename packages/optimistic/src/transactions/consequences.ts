@@ -75,7 +75,14 @@ export function afterFailure(plan: Plan, ledger: Ledger, first: Entry): void {
 
 function revert(plan: Plan, ledger: Ledger, source: Entry, failed: Op & { type: 'update' }): void {
   let undo = undoOf(failed)
-  for (const { entry, op } of dependentsOf(plan, ledger, source, failed)) {
+  // While a match by values is not final, later writes already have the real key.
+  const key = source.engine.registry.table(failed.collectionId).identity.movedTo(failed.key)
+  const onRealKey = key === undefined ? [] : dependentsOf(plan, ledger, source, { ...failed, key })
+  const dependents = [
+    ...dependentsOf(plan, ledger, source, failed),
+    ...onRealKey.filter(({ op }) => op?.formerKey === failed.key),
+  ]
+  for (const { entry, op } of dependents) {
     if (!undo.length || !op || op.type === 'insert') break
     amend(plan, entry, op, { base: applyPatches(op.base ?? op.original!, undo) })
     if (op.type === 'update') undo = surviving(undo, op.patches)

@@ -115,8 +115,7 @@ export class Engine implements Host {
     if (entry.isLocal && isUnaccepted(entry.record)) {
       const rows = entry.record.ops.map(() => ({}))
       this.outbox.runInMemory((plan) => accept(plan, this.ledger, entry, rows, undefined))
-    }
-    if (this.ledger.open) void this.outbox.wake()
+    } else if (this.ledger.open) void this.outbox.wake()
   }
 
   /** A collection or an action has been registered, which stored transactions may be waiting for. */

@@ -12,8 +12,8 @@ export class Footprint {
     if (op.type === 'insert') this.#inserted.add(op.key)
   }
 
-  hasRow(op: Op): boolean {
-    return this.#rows.get(op.key).has(op.collectionId)
+  hasRow(op: Op, key = op.key): boolean {
+    return this.#rows.get(key).has(op.collectionId)
   }
 
   /** Whether the rest of the record depends on them: it is on one of the rows, or mentions an inserted key. */

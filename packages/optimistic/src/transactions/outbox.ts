@@ -82,6 +82,8 @@ export class Outbox {
     const plan = new Plan(false)
     command(plan)
     this.applyInMemory(plan)
+    // It may leave nothing to store, and still free the writes that waited for it.
+    if (this.#engine.ledger.open) void this.wake()
   }
 
   applyInMemory(plan: Plan, wake = true): void {

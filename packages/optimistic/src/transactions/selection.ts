@@ -7,7 +7,7 @@ import { byOrder, type Entry } from './entry.js'
 import { Footprint } from './footprint.js'
 import type { Plan } from './plan.js'
 import { encodeRecord } from './record-format.js'
-import { isOnRow, isOpen, isSpent, isUnaccepted, undoOf, type Op, type TransactionRecord } from './record.js'
+import { isOpen, isSpent, isUnaccepted, undoOf, type Op, type TransactionRecord } from './record.js'
 
 /** What one step stores. */
 export interface Selection {
@@ -43,11 +43,17 @@ class Unstored {
     })
   }
 
+  /** Whether the record must wait for one of them, which may still stand under the temp key of its row. */
+  holdsUp(record: TransactionRecord): boolean {
+    const { rows } = this
+    return this.holdsUpAll || rows.blocks(record) || record.ops.some((op) => rows.hasRow(op, op.formerKey))
+  }
+
   /** If this tab dies, its drafts die too, and their values must not live on in a later write's row. */
   without(entry: Entry, op: Op): Op {
-    const drafts = [...this.drafts.get(op.key)].filter(
-      (each) => each.entry.order < entry.order && isOnRow(each.op, op),
-    )
+    const drafts = [op.formerKey, op.key]
+      .flatMap((key) => (key === undefined ? [] : [...this.drafts.get(key)]))
+      .filter((each) => each.entry.order < entry.order && each.op.collectionId === op.collectionId)
     if (!op.original || !drafts.length) return op
     return {
       ...op,
@@ -105,9 +111,7 @@ export class Selector {
         continue
       }
       // Other tabs cannot see what it must wait for.
-      if (isNew && unstored.hasOpen && (unstored.holdsUpAll || unstored.rows.blocks(record))) {
-        plan.set(entry, { reservedBy: tabs.id })
-      }
+      if (isNew && unstored.hasOpen && unstored.holdsUp(record)) plan.set(entry, { reservedBy: tabs.id })
       this.#put(selection, entry, plan.get(entry))
     }
 

@@ -1,7 +1,7 @@
 // What the simulator found, each retold as a plain test. A seed drifts as the engine changes; these do not.
 import { DependencyError, tempId } from '@sanguine/optimistic'
 import { expect, test, vi } from 'vitest'
-import { advance, flush, manualSource, networkError, row, SETTLE_MS } from '../kit/index.js'
+import { advance, flush, manualSource, networkError, row, SETTLE_MS, setup } from '../kit/index.js'
 import { browser } from './tabs-on-a-disk.js'
 
 const POLL_MS = 5000
@@ -355,3 +355,56 @@ test('S2, O5: a commit that lands late leaves a stored write behind the unstored
   await server.accept()
   expect(sentChanges()).toEqual([{ a: 1 }, { a: 2 }])
 })
+
+test('S6: a write that waits for an uncommitted insert leaves as soon as that is cancelled', async () => {
+  const { todos, server } = await setup()
+  const draft = todos.insert(row(8), { delayMs: Infinity })
+  todos.insert(row(9, { links: [8] }))
+  await flush()
+  expect(server.requests).toEqual([])
+  await draft.cancel()
+  await flush()
+  expect(server.requests.map(({ mutations }) => mutations[0]!.key)).toEqual([9])
+})
+
+test('S2, K3: no other tab sends a write by the real key before an uncommitted one by the temp key', async () => {
+  const { tab, server, openTab, sentChanges } = await matchedByValues({ delayMs: Infinity })
+  const other = await openTab({ rows: [row(1), row(7, { title: 'new' })] })
+  tab.edit(7, { a: 2 })
+  await advance(SETTLE_MS)
+  await other.look()
+  expect(server.open()).toEqual([])
+  for (const transaction of tab.client.transactions.list()) transaction.commit()
+  await server.accept()
+  expect(sentChanges().slice(1)).toEqual([{ a: 1 }, { a: 2 }])
+})
+
+test('S6: a write that waits for a delayed local insert leaves as soon as that is cancelled', async () => {
+  const { client, todos, server } = await setup()
+  const draft = client.collection({ id: 'local' }).insert(row(8), { delayMs: 60_000 })
+  todos.insert(row(9, { links: [8] }))
+  await flush()
+  expect(server.requests).toEqual([])
+  await draft.cancel()
+  await flush()
+  expect(server.requests.map(({ mutations }) => mutations[0]!.key)).toEqual([9])
+})
+
+test.each(['dies with its page', 'is cancelled'])(
+  'V4, K3: an uncommitted write by the temp key that %s leaves nothing in a later one by the real key',
+  async (fate) => {
+    const { tab, server, openTab } = await matchedByValues({ delayMs: Infinity })
+    const draft = tab.client.transactions.list().at(-1)!
+    tab.edit(7, { b: 2 })
+    await flush()
+    tab.client.transactions.pause()
+    if (fate === 'is cancelled') await draft.cancel()
+    await advance(SETTLE_MS)
+    await tab.client.dispose()
+    await openTab({ rows: null })
+    await advance(POLL_MS * 4)
+    expect(server.open().map(({ mutations }) => mutations[0]!.modified)).toEqual([
+      row(7, { title: 'new', b: 2 }),
+    ])
+  },
+)
