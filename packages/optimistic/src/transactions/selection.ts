@@ -95,12 +95,13 @@ export class Selector {
     const selection: Selection = { seen, sequences: new Map(), puts: new Map(), ends: new Map() }
     for (const entry of seen) {
       const record = plan.get(entry)
+      // What the server has accepted may still show, so it needs its place even if it is never stored.
+      if (entry.sequence === undefined && (record.done || !isSpent(record)))
+        selection.sequences.set(entry, lastSequence + selection.sequences.size + 1)
       if (isSpent(record)) {
         if (entry.mayBeStored) selection.ends.set(entry, record)
         continue
       }
-      if (entry.sequence === undefined)
-        selection.sequences.set(entry, lastSequence + selection.sequences.size + 1)
       const isNew = !entry.isStored
       const lacksInsert =
         isNew && unstored.hasOpen && isUnaccepted(record) && unstored.inserts.blocks(record, isTempId)

@@ -31,6 +31,8 @@ export function claim(plan: Plan, entry: Entry, tab: string, rowOf: (op: Op, ind
   plan.set(entry, {
     state: 'persisting',
     claim: tab,
+    // Nothing holds it up any more, and other tabs would let later ones pass a reserved one.
+    reservedBy: undefined,
     wait: undefined,
     attempts: record.attempts + +isAttempt,
     // A claim that lapsed leaves a request whose answer nobody heard.

@@ -408,3 +408,30 @@ test.each(['dies with its page', 'is cancelled'])(
     ])
   },
 )
+
+test('S2: a write that had to wait for an uncommitted one holds the line in all tabs once it is sent', async () => {
+  const { server, openTab, sentChanges } = browser({ rows: [row(1), row(2), row(3)] })
+  const [left, right] = [await openTab(), await openTab()]
+  const draft = left.edit(1, { a: 1 }, { delayMs: Infinity })
+  left.edit(2, { a: 2 }, { delayMs: Infinity })
+  left.edit(1, { b: 1 })
+  await flush()
+  await draft.cancel()
+  await server.refuse(networkError())
+  right.edit(3, { a: 3 })
+  await flush()
+  expect(sentChanges()).toEqual([{ b: 1 }])
+})
+
+test('V1, O5: an insert that was never stored stays under the update that is stored as it is accepted', async () => {
+  const { server, openTab } = browser()
+  const { todos, edit, storage } = await openTab()
+  const id = tempId()
+  storage.works = false
+  todos.insert(row(id))
+  edit(id, { a: 1 })
+  await flush()
+  storage.works = true
+  await server.accept({ confirmed: [row(7)] })
+  expect(todos.get(7)).toEqual(row(7, { a: 1 }))
+})
