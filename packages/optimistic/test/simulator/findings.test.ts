@@ -423,7 +423,7 @@ test('S2: a write that had to wait for an uncommitted one holds the line in all 
   expect(sentChanges()).toEqual([{ b: 1 }])
 })
 
-test('V1, O5: an insert that was never stored stays under the update that is stored as it is accepted', async () => {
+test('V2, O5: an insert that was never stored stays under the update that is stored as it is accepted', async () => {
   const { server, openTab } = browser()
   const { todos, edit, storage } = await openTab()
   const id = tempId()

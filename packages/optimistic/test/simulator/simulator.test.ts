@@ -38,6 +38,10 @@ const PINNED: [seed: number, fault: string][] = [
   [99618, "a cache that loaded late was past the echo of another tab's insert, and the row stayed"],
   [3838, 'a cancel that overtook a failure was reported'],
   [95533, 'a debounced update put a reference ahead of its insert'],
+  [69009, 'a cancel woke none of the writes that waited for it'],
+  [95428, 'another tab sent a write by the real key before an uncommitted one by the temp key'],
+  [68915, 'a write stayed reserved after its first request, and another tab passed it'],
+  [56925, 'an insert that was never stored replayed over a later update, and stayed'],
 ]
 
 async function expectToHold(seed: number) {
