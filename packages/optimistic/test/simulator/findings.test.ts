@@ -356,9 +356,13 @@ test('S2, O5: a commit that lands late leaves a stored write behind the unstored
   expect(sentChanges()).toEqual([{ a: 1 }, { a: 2 }])
 })
 
-test('S6: a write that waits for an uncommitted insert leaves as soon as that is cancelled', async () => {
-  const { todos, server } = await setup()
-  const draft = todos.insert(row(8), { delayMs: Infinity })
+test.each([
+  { insert: 'an uncommitted insert', isLocal: false, delayMs: Infinity },
+  { insert: 'a delayed local insert', isLocal: true, delayMs: 60_000 },
+])('S6: a write that waits for $insert leaves as soon as that is cancelled', async ({ isLocal, delayMs }) => {
+  const { client, todos, server } = await setup()
+  const collection = isLocal ? client.collection({ id: 'local' }) : todos
+  const draft = collection.insert(row(8), { delayMs })
   todos.insert(row(9, { links: [8] }))
   await flush()
   expect(server.requests).toEqual([])
@@ -377,17 +381,6 @@ test('S2, K3: no other tab sends a write by the real key before an uncommitted o
   for (const transaction of tab.client.transactions.list()) transaction.commit()
   await server.accept()
   expect(sentChanges().slice(1)).toEqual([{ a: 1 }, { a: 2 }])
-})
-
-test('S6: a write that waits for a delayed local insert leaves as soon as that is cancelled', async () => {
-  const { client, todos, server } = await setup()
-  const draft = client.collection({ id: 'local' }).insert(row(8), { delayMs: 60_000 })
-  todos.insert(row(9, { links: [8] }))
-  await flush()
-  expect(server.requests).toEqual([])
-  await draft.cancel()
-  await flush()
-  expect(server.requests.map(({ mutations }) => mutations[0]!.key)).toEqual([9])
 })
 
 test.each(['dies with its page', 'is cancelled'])(
