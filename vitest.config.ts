@@ -38,6 +38,8 @@ export default defineConfig(({ mode }) => ({
     // The default leaves one of two cores idle.
     maxWorkers: 2,
     sequence: { sequencer: LongestFirst },
+    // Hooks set up and tidy. The default, 10 seconds, fails them on a busy machine.
+    hookTimeout: MINUTE_MS,
     expect: { poll: { timeout: 10_000 } },
     // A project does not inherit the mode.
     projects: [
@@ -49,7 +51,6 @@ export default defineConfig(({ mode }) => ({
           include: [`{packages,examples}/*/{src,test}/**/${tests}`, `test/**/${tests}`],
           exclude: [...exclude, ...slowTests, ...installTests, ...reactTests],
           testTimeout: MINUTE_MS / 2,
-          hookTimeout: MINUTE_MS,
         },
       },
       {
@@ -99,8 +100,9 @@ export default defineConfig(({ mode }) => ({
           name: 'install',
           include: installTests,
           sequence: { groupOrder: 1 },
-          // In CI they run at the lowest priority, beside all other tests.
+          // In CI they run at low priority, beside all other tests. So do the hooks that remove what they installed.
           testTimeout: 20 * MINUTE_MS,
+          hookTimeout: 5 * MINUTE_MS,
         },
       },
     ],

@@ -255,6 +255,7 @@ describe('the server', () => {
       expect((await read('projects', first.cursor)).rows).toMatchObject([{ name }])
     })
 
+    // The time limit is under `HEARTBEAT_MS`, as a heartbeat would bring the row too.
     test('goes on streaming after its connections are cut', async () => {
       const name = randomUUID()
       const stream = await follow({ projects: '' })
